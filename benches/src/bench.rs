@@ -1,0 +1,173 @@
+//! What the suites share: the options, the programs under test, and the list of failures.
+
+use std::cell::{OnceCell, RefCell};
+use std::ffi::OsStr;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+use crate::contest::{self, Score};
+use crate::measure::Invocation;
+use crate::peers::Peer;
+use crate::suites::Suite;
+
+/// Runs ƿit beside its peers, and prints time and peak memory as ratios.
+#[derive(Parser)]
+#[command(name = "pit-benches")]
+pub struct Options {
+    /// The suite to run
+    #[arg(value_enum, default_value = "workloads")]
+    pub suite: Suite,
+    /// How many times each program runs; the best time counts
+    #[arg(long, value_name = "N", default_value = "5")]
+    pub runs: NonZeroUsize,
+    /// Run only these workloads or probes
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Compare with only these peers
+    #[arg(long, value_enum, value_name = "PEER", value_delimiter = ',')]
+    pub peers: Vec<Peer>,
+    /// Measure this binary instead of building the release `pit`
+    #[arg(long, value_name = "PATH")]
+    pub pit: Option<PathBuf>,
+    /// Put the figures in docs/performance.md and docs/performance.svg
+    #[arg(long, conflicts_with = "only")]
+    pub write: bool,
+}
+
+/// One run of the runner.
+pub struct Bench {
+    /// What the command line asked for.
+    pub options: Options,
+    pit: OnceCell<PathBuf>,
+    offered: RefCell<Vec<String>>,
+    failures: RefCell<Vec<String>>,
+}
+
+impl Bench {
+    /// Checks the options. Nothing is built until a suite needs it.
+    pub fn new(options: Options) -> Result<Self> {
+        let pit = match &options.pit {
+            Some(path) => path.canonicalize().with_context(|| format!("--pit: cannot find {}", path.display()))?.into(),
+            None => OnceCell::new(),
+        };
+        Ok(Self { options, pit, offered: RefCell::default(), failures: RefCell::default() })
+    }
+
+    /// The `pit` command, built on first use.
+    pub fn pit(&self) -> Result<Invocation> {
+        if let Some(path) = self.pit.get() {
+            return Ok(Invocation::new(path));
+        }
+        let built = build(&root().join("cli"), &target(), "pit")?;
+        Ok(Invocation::new(self.pit.get_or_init(|| built)))
+    }
+
+    /// A host of the engine that has Cargo's default release profile.
+    pub fn host(&self) -> Result<Invocation> {
+        build_peer("host")
+    }
+
+    /// The command for `peer`, unless it was not asked for or is unavailable.
+    pub fn peer(&self, peer: Peer) -> Option<Invocation> {
+        if !self.options.peers.is_empty() && !self.options.peers.contains(&peer) {
+            return None;
+        }
+        peer.locate().inspect_err(|error| eprintln!("skipping {}: {error:#}", peer.label())).ok()
+    }
+
+    /// Whether `--only` lets the benchmark `name` run.
+    pub fn selects(&self, name: &str) -> bool {
+        self.offered.borrow_mut().push(name.to_owned());
+        self.options.only.is_empty() || self.options.only.iter().any(|only| only == name)
+    }
+
+    /// Runs the benchmark `name` if it is selected. A failure is noted, so that the others still run.
+    pub fn attempt<T>(&self, name: &str, benchmark: impl FnOnce() -> Result<T>) -> Option<T> {
+        if !self.selects(name) {
+            return None;
+        }
+        eprintln!("running {name}");
+        benchmark()
+            .inspect_err(|error| {
+                eprintln!("{name} failed: {error:#}");
+                self.failures.borrow_mut().push(name.to_owned());
+            })
+            .ok()
+    }
+
+    /// Runs the entrants in turn, `--runs` times over.
+    pub fn interleave(&self, entrants: &[Invocation]) -> Result<Vec<Score>> {
+        contest::interleave(entrants, self.options.runs.get())
+    }
+
+    /// The benchmarks that failed.
+    pub fn failures(&self) -> Vec<String> {
+        self.failures.borrow().clone()
+    }
+
+    /// Every name that `--only` could have selected.
+    pub fn names_offered(&self) -> Vec<String> {
+        let mut names = self.offered.borrow().clone();
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// A sentence that gives the command and the hardware behind a suite's figures.
+    pub fn conditions(&self, suite: &str) -> String {
+        let cpu_info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = cpu_info.lines().find(|line| line.starts_with("model name")).and_then(|line| line.split_once(':'));
+        format!(
+            "Measured by `cargo run --release -p pit-benches -- {suite} --runs {}` on {}, {} cores, {} {}.",
+            self.options.runs,
+            model.map_or("an unnamed processor", |(_, name)| name.trim()),
+            thread::available_parallelism().map_or(1, NonZeroUsize::get),
+            env::consts::OS,
+            env::consts::ARCH,
+        )
+    }
+}
+
+/// The repository's top folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the package is a folder of the repository")
+}
+
+/// A file or folder of this package.
+pub fn source(path: impl AsRef<Path>) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The folder for generated inputs, made if need be.
+pub fn scratch() -> Result<PathBuf> {
+    let folder = target().join("bench-inputs");
+    fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    Ok(folder)
+}
+
+/// Builds the crate in `peers/NAME`, and gives its command.
+pub fn build_peer(name: &str) -> Result<Invocation> {
+    build(&source("peers").join(name), &target().join("peers"), &format!("peer-{name}")).map(Invocation::new)
+}
+
+fn target() -> PathBuf {
+    env::var_os("CARGO_TARGET_DIR").map_or_else(|| root().join("target"), PathBuf::from)
+}
+
+fn build(package: &Path, target: &Path, binary: &str) -> Result<PathBuf> {
+    eprintln!("building {binary}");
+    let status = Command::new(env::var_os("CARGO").as_deref().unwrap_or(OsStr::new("cargo")))
+        .args(["build", "--release", "--quiet", "--bin", binary, "--manifest-path"])
+        .arg(package.join("Cargo.toml"))
+        .arg("--target-dir")
+        .arg(target)
+        .status()
+        .context("cannot start cargo")?;
+    ensure!(status.success(), "cargo could not build {binary}");
+    Ok(target.join("release").join(format!("{binary}{}", env::consts::EXE_SUFFIX)))
+}

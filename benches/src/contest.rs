@@ -1,0 +1,100 @@
+//! Runs rival programs in turn, so that a change in the machine's load falls on all of them alike.
+
+use anyhow::{Context, Result, ensure};
+
+use crate::measure::{Invocation, Sample};
+
+/// All the runs of one program.
+pub struct Score {
+    command: String,
+    samples: Vec<Sample>,
+}
+
+impl Score {
+    /// The best time, since noise only ever adds to one.
+    pub fn seconds(&self) -> f64 {
+        self.samples.iter().map(|sample| sample.seconds).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The highest peak of memory.
+    pub fn bytes(&self) -> f64 {
+        self.samples.iter().map(|sample| sample.bytes).fold(0.0, f64::max)
+    }
+
+    /// The least value that a program which times itself printed on a line `name value`.
+    pub fn figure(&self, name: &str) -> Result<f64> {
+        self.samples.iter().try_fold(f64::INFINITY, |least, sample| {
+            let value = sample.output.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());
+            let value = value.with_context(|| format!("`{}` printed no `{name}`:\n{}", self.command, sample.output))?;
+            Ok(least.min(value))
+        })
+    }
+}
+
+/// Runs each entrant once, `runs` times over, and gives their scores in the same order.
+pub fn interleave(entrants: &[Invocation], runs: usize) -> Result<Vec<Score>> {
+    let mut scores: Vec<Score> =
+        entrants.iter().map(|entrant| Score { command: entrant.to_string(), samples: Vec::new() }).collect();
+    for run in 0..runs {
+        // A different entrant opens each round, so none always comes first.
+        for turn in 0..entrants.len() {
+            let index = (run + turn) % entrants.len();
+            scores[index].samples.push(entrants[index].measure()?);
+        }
+    }
+    Ok(scores)
+}
+
+/// Fails unless every run of every program printed the same text, and that is not empty.
+pub fn check_outputs_agree(scores: &[Score]) -> Result<()> {
+    let mut outputs =
+        scores.iter().flat_map(|score| score.samples.iter().map(|sample| (&score.command, &sample.output)));
+    let (first, expected) = outputs.next().context("nothing ran")?;
+    ensure!(!expected.is_empty(), "`{first}` printed nothing");
+    for (command, output) in outputs {
+        ensure!(
+            output == expected,
+            "the outputs differ.\n`{first}` printed:\n{expected}`{command}` printed:\n{output}"
+        );
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    fn printing(outputs: &[&str]) -> Score {
+        let samples = outputs.iter().map(|&output| Sample { seconds: 1.0, bytes: 1.0, output: output.into() });
+        Score { command: "program".into(), samples: samples.collect() }
+    }
+
+    #[test]
+    fn takes_the_best_time_and_the_worst_memory() {
+        let samples = [(3.0, 10.0), (1.0, 20.0), (2.0, 30.0)].map(|(seconds, bytes)| Sample {
+            seconds,
+            bytes,
+            output: String::new(),
+        });
+        let score = Score { command: String::new(), samples: samples.into() };
+        assert_eq!((score.seconds(), score.bytes()), (1.0, 30.0));
+    }
+
+    #[test]
+    fn finds_a_figure_by_its_whole_name() {
+        let score = printing(&["decoded 0\ndecode 2.5\n", "decode 1e-1\n"]);
+        assert_eq!(score.figure("decode").unwrap(), 0.1);
+        assert!(score.figure("encode").is_err());
+    }
+
+    #[rstest]
+    #[case::same(&["1\n", "1\n"], &["1\n"], true)]
+    #[case::between_programs(&["1\n"], &["2\n"], false)]
+    #[case::between_runs(&["1\n"], &["1\n", "2\n"], false)]
+    #[case::silent(&[""], &[""], false)]
+    fn compares_outputs(#[case] ours: &[&str], #[case] theirs: &[&str], #[case] agree: bool) {
+        assert_eq!(check_outputs_agree(&[printing(ours), printing(theirs)]).is_ok(), agree);
+    }
+}
