@@ -1,0 +1,83 @@
+//! Instructions as bytes: an optional `wide` prefix, the opcode, then each operand in little-endian order.
+
+use super::{Instruction, MAX_OPERANDS, Op, Operand};
+
+impl Op {
+    /// The distance from the start of the instruction to the operand at `position`.
+    pub const fn operand_offset(self, position: usize, wide: bool) -> usize {
+        let mut offset = 1 + wide as usize;
+        let mut before = 0;
+        while before < position {
+            offset += self.info().operands[before].size(wide);
+            before += 1;
+        }
+        offset
+    }
+
+    /// The number of bytes in the instruction.
+    pub const fn size(self, wide: bool) -> usize {
+        self.operand_offset(self.info().operands.len(), wide)
+    }
+}
+
+impl Instruction {
+    /// Whether an operand is too large for its plain form.
+    #[inline]
+    pub fn is_wide(&self) -> bool {
+        self.operands.iter().any(|&value| value > 0xff)
+            && self.typed_operands().any(|(kind, value)| !kind.is_jump() && u64::from(value) >> (8 * kind.size(false)) != 0)
+    }
+
+    /// The number of bytes that it encodes to. A marker takes none.
+    #[inline]
+    pub fn size(&self) -> usize {
+        if self.op == Op::Label { 0 } else { self.op.size(self.is_wide()) }
+    }
+
+    /// Appends its bytes to `code`.
+    pub(crate) fn encode(&self, code: &mut Vec<u8>) {
+        let wide = self.is_wide();
+        if wide {
+            code.push(Op::Wide as u8);
+        }
+        code.push(self.op as u8);
+        for (kind, value) in self.typed_operands() {
+            match kind.size(wide) {
+                1 => code.push(value as u8),
+                2 => code.extend_from_slice(&(value as u16).to_le_bytes()),
+                _ => code.extend_from_slice(&value.to_le_bytes()),
+            }
+        }
+    }
+}
+
+/// An instruction that was read from bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Decoded {
+    /// The instruction. Its `origin` is zero.
+    pub instruction: Instruction,
+    /// Whether it has the `wide` prefix.
+    pub wide: bool,
+    /// The number of its bytes.
+    pub size: usize,
+}
+
+/// Reads the instruction at the start of `code`, if there is a whole one.
+#[inline]
+pub fn decode(code: &[u8]) -> Option<Decoded> {
+    let wide = *code.first()? == Op::Wide as u8;
+    let mut size = 1 + usize::from(wide);
+    let op = *Op::ALL.get(usize::from(*code.get(size - 1)?))?;
+    let mut operands = [0; MAX_OPERANDS];
+    for (&kind, operand) in op.info().operands.iter().zip(&mut operands) {
+        *operand = match (kind, code.get(size..size + kind.size(wide))?) {
+            (Operand::Jump8, &[byte]) => byte as i8 as u32,
+            (Operand::Jump16, &[low, high]) => i16::from_le_bytes([low, high]) as u32,
+            (_, &[byte]) => byte.into(),
+            (_, &[low, high]) => u16::from_le_bytes([low, high]).into(),
+            (_, bytes) => u32::from_le_bytes(bytes.try_into().ok()?),
+        };
+        size += kind.size(wide);
+    }
+    Some(Decoded { instruction: Instruction { op, operands, origin: 0 }, wide, size })
+}
