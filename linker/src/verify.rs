@@ -17,7 +17,7 @@ const MAX_FRAME_SLOTS: u32 = 1 << 20;
 /// What is known when control reaches an instruction.
 #[derive(Clone, Copy, PartialEq)]
 struct State {
-    /// The first slot above the stack. Optimized code forgets it at each jump and call, until a `stack_at`.
+    /// The first slot above the stack. It is unknown until a `stack_at`, and optimized code forgets it at each jump.
     top: Option<u32>,
     layout: Option<u32>,
     /// A position in [`Verifier::handlers`].
@@ -92,8 +92,7 @@ impl Verifier<'_> {
         self.handlers.clear();
         self.states.clear();
         self.states.resize(self.instructions.len(), None);
-        let top = (!self.assembly.optimized).then_some(function.locals);
-        self.reach(0, State { top, layout: function.outer, handler: None })?;
+        self.reach(0, State { top: None, layout: function.outer, handler: None })?;
         while let Some(position) = self.pending.pop() {
             self.step(function, position)?;
         }
@@ -109,6 +108,7 @@ impl Verifier<'_> {
             let decoded = decoded.ok_or_else(|| Problem::malformed("an instruction is cut short"))?;
             let op = decoded.instruction.op;
             require(!matches!(op.info().stage, Stage::Unit | Stage::Runtime) && op != Op::Wide, "an instruction cannot be run")?;
+            require(!decoded.wide || op.can_widen(), "an instruction has no wide form")?;
             self.instructions.push((offset, decoded));
             offset += decoded.size as u32;
         }

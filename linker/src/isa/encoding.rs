@@ -18,6 +18,11 @@ impl Op {
     pub const fn size(self, wide: bool) -> usize {
         self.operand_offset(self.info().operands.len(), wide)
     }
+
+    /// Whether it may follow the `wide` prefix.
+    pub const fn can_widen(self) -> bool {
+        self.info().run.is_empty() && self.size(true) > 1 + self.size(false)
+    }
 }
 
 impl Instruction {

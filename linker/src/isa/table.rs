@@ -98,7 +98,7 @@ instructions! {
         Both Insert2 "insert2" [] 2 -> 3 "a b → b a b";
         Both Insert3 "insert3" [] 3 -> 4 "a b c → c a b c";
         Both Nip "nip" [] 2 -> 1 "a b → b";
-        Optimized StackAt "stack_at" [Base] 0 -> 0 "Makes this slot the first one above the stack.";
+        Linked StackAt "stack_at" [Base] 0 -> 0 "Makes this slot the first one above the stack. A function starts by stepping over its variables.";
 
         Optimized Move "move" [Out Slot] 0 -> 0 "Copies a value.";
         Linked GetEnvSlot "get_env_slot" [Depth Index] 0 -> 1 "Gives a captured variable, so many environments out.";

@@ -85,6 +85,7 @@ impl Lowering<'_, '_> {
             Op::PushI32 => Source::Static(self.pool.integer(operand as i32)),
             Op::Null => Source::Static(self.pool.null()),
             Op::PushFalse | Op::PushTrue => Source::Static(self.pool.logical(instruction.op == Op::PushTrue)),
+            Op::StackAt => return,
             Op::PutArg | Op::PutLoc => return self.assign(operand),
             Op::SetGlobalSlot => {
                 self.stack.settle_below(self.stack.depth() - 1, |source| source == Source::Static(operand));

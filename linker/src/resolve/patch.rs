@@ -73,7 +73,8 @@ impl Patcher<'_> {
         let mut around: Vec<Context> = Vec::new();
         let mut locals = here.free_slot;
         let mut accesses = bound.accesses.iter();
-        let mut code = Vec::with_capacity(source.code.len());
+        let mut code = Vec::with_capacity(source.code.len() + 1);
+        code.push(Instruction::new(Op::StackAt, [], 0));
         for &instruction in &source.code {
             let (operand, origin) = (instruction.operands[0], instruction.origin);
             let owns_environment = || around.last().is_some_and(|outside| outside.environment != here.environment);
@@ -109,6 +110,7 @@ impl Patcher<'_> {
                 _ => code.push(instruction),
             }
         }
+        code[0].operands[0] = locals;
         Body { code, labels: source.labels, locals, outer: outer.layout }
     }
 

@@ -38,6 +38,10 @@ impl Decimal {
 
     /// The nearest double, which may be infinite.
     pub fn to_f64(self) -> f64 {
+        // With both operands exact, the one rounding of a division gives the nearest double.
+        if (-15..=0).contains(&self.exponent) && self.coefficient.unsigned_abs() < 1 << f64::MANTISSA_DIGITS {
+            return self.coefficient as f64 / 10_i64.pow(self.exponent.unsigned_abs()) as f64;
+        }
         format!("{}e{}", self.coefficient, self.exponent).parse().expect("two integers around `e` are a number")
     }
 

@@ -17,13 +17,8 @@ pub(crate) enum Rounding {
 
 /// Rounds the printed digits of `number` to `places` decimals; -1 means tens. `None` if the result is too large.
 pub(crate) fn round(number: f64, places: i64, rounding: Rounding) -> Option<f64> {
-    let rounded = match (places, rounding) {
-        (0, Rounding::Floor) => number.floor(),
-        (0, Rounding::Ceiling) => number.ceil(),
-        (0, Rounding::Nearest) => number.round(),
-        (0, Rounding::Trunc) => number.trunc(),
-        _ => Decimal::of(number).rounded_at(-places.clamp(-FARTHEST_PLACE, FARTHEST_PLACE) as i32, rounding).to_f64(),
-    };
+    let exponent = -places.clamp(-FARTHEST_PLACE, FARTHEST_PLACE) as i32;
+    let rounded = Decimal::of(number).rounded_at(exponent, rounding).to_f64();
     // Adding zero turns negative zero into zero.
     rounded.is_finite().then_some(rounded + 0.0)
 }

@@ -1,0 +1,138 @@
+//! The safe interface through which the engine makes and reads values, and answers calls of host functions.
+
+mod calls;
+mod values;
+
+use std::marker::PhantomData;
+
+pub use calls::{FunctionKind, Import, Reply};
+
+use crate::interpreter::{Handle, Machine};
+use crate::value::{Type, Value};
+
+/// Ties a value to one scope. The lifetime can neither shrink nor grow, so scopes cannot be mixed up.
+type Brand<'s> = PhantomData<fn(&'s ()) -> &'s ()>;
+
+/// Access to a heap, during which it is not collected.
+pub struct Scope<'s> {
+    machine: &'s mut Machine,
+    brand: Brand<'s>,
+}
+
+/// A value that lasts as long as its [`Scope`]. To keep it longer, make a [`Handle`].
+#[derive(Clone, Copy)]
+pub struct Local<'s>(Value, Brand<'s>);
+
+impl Machine {
+    /// Gives `work` access to the heap.
+    #[inline]
+    pub fn scope<R>(&mut self, work: impl for<'s> FnOnce(&mut Scope<'s>) -> R) -> R {
+        self.tidy_up();
+        work(&mut Scope { machine: self, brand: PhantomData })
+    }
+}
+
+impl<'s> Scope<'s> {
+    /// Keeps a value beyond this scope.
+    pub fn keep(&mut self, value: Local<'s>) -> Handle {
+        self.machine.handles.add(value.0)
+    }
+
+    /// The value of a handle, unless it belongs to another machine.
+    #[inline]
+    pub fn open(&self, handle: &Handle) -> Option<Local<'s>> {
+        self.machine.handles.get(handle).map(Local::new)
+    }
+
+    /// The machine, to ask it about its state.
+    #[inline]
+    pub fn machine(&self) -> &Machine {
+        self.machine
+    }
+}
+
+impl Local<'_> {
+    /// `null`.
+    pub const NULL: Self = Local(Value::NULL, PhantomData);
+
+    #[inline]
+    fn new(value: impl Into<Value>) -> Self {
+        Local(value.into(), PhantomData)
+    }
+
+    /// `true` or `false`.
+    #[inline]
+    pub fn logical(logical: bool) -> Self {
+        Local::new(logical)
+    }
+
+    /// A number, or `null` if it is not finite.
+    #[inline]
+    pub fn number(number: f64) -> Self {
+        Local::new(number)
+    }
+
+    /// The address of the actor with this number, of which 48 bits count.
+    pub fn actor(id: u64) -> Self {
+        Local::new(Value::actor(id))
+    }
+
+    /// Its type.
+    #[inline]
+    pub fn type_of(self) -> Type {
+        self.0.type_of()
+    }
+
+    /// Whether it is `null`.
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
+    /// The logical, if it is one.
+    #[inline]
+    pub fn as_logical(self) -> Option<bool> {
+        self.0.as_logical()
+    }
+
+    /// The number, if it is one. Zero has no sign.
+    #[inline]
+    pub fn as_number(self) -> Option<f64> {
+        self.0.as_number().map(|number| number + 0.0)
+    }
+
+    /// The actor's number, if it is an address.
+    pub fn as_actor(self) -> Option<u64> {
+        self.0.as_actor()
+    }
+
+    /// The number of elements, if it is an array.
+    pub fn array_length(self) -> Option<usize> {
+        self.0.as_array().map(|array| array.len())
+    }
+
+    /// An element of an array, or else `null`.
+    pub fn element(self, index: usize) -> Self {
+        Local::new(self.0.as_array().and_then(|array| array.get(index)))
+    }
+
+    /// The prototype of a record, or else `null`.
+    pub fn prototype(self) -> Self {
+        Local::new(self.0.as_record().and_then(|record| record.prototype()))
+    }
+
+    /// The number of parameters, if it is a function.
+    pub fn parameter_count(self) -> Option<usize> {
+        self.0.parameter_count()
+    }
+
+    /// The code of a script's function, and its position among the functions there.
+    pub fn function_code(self) -> Option<(std::sync::Arc<crate::Code>, usize)> {
+        self.0.as_closure().map(|closure| (closure.instance().shared_code(), closure.function()))
+    }
+
+    /// A number that no other array or record has while the scope lasts, to find cycles by.
+    pub fn identity(self) -> u64 {
+        self.0.bits()
+    }
+}

@@ -1,0 +1,106 @@
+//! Objects that own something outside the heap, which is dropped when they are collected.
+
+use std::any::Any;
+
+use super::Heap;
+use super::object::{Header, Kind, Object};
+use crate::fault::Outcome;
+use crate::value::{Tag, Value};
+
+/// What the table and the allocator use for each external, besides the thing itself.
+const OVERHEAD: usize = 96;
+
+/// What an external is to a script.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Class {
+    /// A function of the host. Its payload is its name.
+    Function,
+    /// The same, but a part of the library.
+    Builtin,
+    /// A part of the library that has two parameters.
+    BuiltinOfTwo,
+    /// An object of the host. Its payload is an array of three records: methods, getters and setters.
+    Object,
+    /// A `Pattern`, behind an `Arc`.
+    Pattern,
+    /// The code of an instance.
+    Code,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct External(Object);
+
+pub(super) struct Entry {
+    pub object: Value,
+    /// It is `None` while the host has borrowed it.
+    content: Option<Box<dyn Any + Send>>,
+    pub bytes: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Externals {
+    pub entries: Vec<Option<Entry>>,
+    pub free: Vec<u32>,
+}
+
+impl Value {
+    #[inline]
+    pub fn as_external(self) -> Option<External> {
+        self.object_of_kind(Kind::External).map(External)
+    }
+}
+
+impl From<External> for Value {
+    fn from(external: External) -> Value {
+        external.0.value(Tag::Other)
+    }
+}
+
+impl External {
+    #[inline]
+    pub fn class(self) -> Class {
+        const ALL: [Class; 6] =
+            [Class::Function, Class::Builtin, Class::BuiltinOfTwo, Class::Object, Class::Pattern, Class::Code];
+        ALL[self.0.header().extra()]
+    }
+
+    #[inline]
+    pub fn is_function(self) -> bool {
+        matches!(self.class(), Class::Function | Class::Builtin | Class::BuiltinOfTwo)
+    }
+
+    pub fn payload(self) -> Value {
+        // SAFETY: an external has one word.
+        unsafe { self.0.get(0) }
+    }
+}
+
+impl Heap {
+    /// An object that owns `content`, which counts as `bytes` against the cap.
+    pub fn new_external(&mut self, class: Class, payload: Value, content: Box<dyn Any + Send>, bytes: usize) -> Outcome<External> {
+        let position = self.externals.free.last().map_or(self.externals.entries.len(), |&free| free as usize);
+        // It starts old, so that only a full collection has to look at the table.
+        let object = self.allocate_old(Header::checked(Kind::External, position)?.with_extra(class as u16))?;
+        // SAFETY: the object is new, and has one word.
+        unsafe { object.init(0, [payload]) };
+        let bytes = bytes.saturating_add(OVERHEAD);
+        self.reserve(bytes)?;
+        if self.externals.free.pop().is_none() {
+            self.externals.entries.push(None);
+        }
+        self.externals.entries[position] = Some(Entry { object: object.value(Tag::Other), content: Some(content), bytes });
+        Ok(External(object))
+    }
+
+    /// What the external owns, if it is a `T` and is not lent out.
+    #[inline]
+    pub fn content<T: Any>(&self, external: External) -> Option<&T> {
+        self.externals.entries[external.0.header().length()].as_ref()?.content.as_ref()?.downcast_ref()
+    }
+
+    /// The place of what the external owns, to take it out and put it back.
+    #[inline]
+    pub fn content_slot(&mut self, external: External) -> Option<&mut Option<Box<dyn Any + Send>>> {
+        Some(&mut self.externals.entries[external.0.header().length()].as_mut()?.content)
+    }
+}

@@ -1,0 +1,218 @@
+//! Gets from one instruction to the next.
+//!
+//! Each opcode has a function that ends by calling the next instruction's through a table. Where the compiler makes that
+//! call a jump, the table is [`HANDLERS`] itself. Elsewhere, and to go one step at a time, it is [`STOPS`], whose
+//! functions return to a loop. The handlers are the same either way.
+
+use std::marker::PhantomData;
+
+use pit_linker::isa::Op;
+
+use super::at::{At, Here};
+use super::{Cursor, Machine};
+use crate::fault::Outcome;
+use crate::value::Value;
+
+/// Proof that a handler has passed control on.
+pub(super) struct Exit(());
+
+/// The arguments are the instruction, the frame, the statics, the machine and the table to go on through.
+type Entry = unsafe fn(*const u8, *mut Value, *mut Value, &mut Machine, &'static Table) -> Exit;
+
+pub(super) struct Table([Entry; 256]);
+
+/// What an operation does, for all its forms.
+pub(super) trait Handler {
+    /// The common case. It calls no function and takes the address of no local, so it needs no native frame.
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        at.slow()
+    }
+
+    /// A case that is less common, under the same rules. It is kept apart so that `fast` needs few registers.
+    #[inline(always)]
+    fn second<F: Form>(at: At<F>) -> Exit {
+        at.slow()
+    }
+
+    /// Every case that the others leave. It moves the machine's cursor on, unless it fails.
+    fn slow<F: Form>(_: Here<F>) -> Outcome<()> {
+        unreachable!("`fast` handles every case")
+    }
+}
+
+/// An opcode, as a type.
+pub(super) trait Opcode {
+    const OP: Op;
+    type Handler: Handler;
+}
+
+/// An opcode, the width of its operands, and what is known to follow it.
+pub(super) trait Form {
+    const OP: Op;
+    const WIDE: bool;
+    type Handler: Handler;
+    type Then: Continuation;
+    /// The same instruction, with nothing known to follow.
+    type Alone: Form;
+}
+
+pub(super) struct Encoded<O, const WIDE: bool, Then>(PhantomData<(O, Then)>);
+
+impl<O: Opcode, const WIDE: bool, Then: Continuation> Form for Encoded<O, WIDE, Then> {
+    const OP: Op = O::OP;
+    const WIDE: bool = WIDE;
+    type Handler = O::Handler;
+    type Then = Then;
+    type Alone = Encoded<O, WIDE, Dispatch>;
+}
+
+/// A way to run the instruction at a cursor.
+pub(super) trait Continuation {
+    /// # Safety
+    /// The cursor keeps the interpreter's rules, and is at an instruction that this continuation can run.
+    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static Table) -> Exit;
+}
+
+/// Runs any instruction.
+pub(super) struct Dispatch;
+
+impl Continuation for Dispatch {
+    #[inline(always)]
+    unsafe fn go(Cursor { ip, fp, statics }: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+        // SAFETY: the cursor is at an opcode, and each entry is for the opcode at its position.
+        unsafe { table.0[usize::from(*ip)](ip, fp, statics, machine, table) }
+    }
+}
+
+impl<O: Opcode, const WIDE: bool, Then: Continuation> Continuation for Encoded<O, WIDE, Then> {
+    #[inline(always)]
+    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+        // SAFETY: the caller vouches that the instruction has this form.
+        O::Handler::fast::<Self>(unsafe { At::new(cursor, machine, table) })
+    }
+}
+
+unsafe fn fast<C: Continuation>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+    // SAFETY: the table has this function for just the opcode that `C` runs.
+    unsafe { C::go(Cursor { ip, fp, statics }, machine, table) }
+}
+
+/// # Safety
+/// The cursor keeps the interpreter's rules, and is at an instruction of the form `F`.
+#[inline(never)]
+pub(super) unsafe fn second<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+    // SAFETY: the caller vouches for the form.
+    F::Handler::second::<F>(unsafe { At::new(Cursor { ip, fp, statics }, machine, table) })
+}
+
+/// # Safety
+/// As for [`second`].
+#[cold]
+#[inline(never)]
+pub(super) unsafe fn slow<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+    machine.cursor = Cursor { ip, fp, statics };
+    // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
+    unsafe {
+        run_slow::<F>(machine);
+        if machine.heap.needs_attention { Exit(()) } else { Dispatch::go(machine.cursor, machine, table) }
+    }
+}
+
+/// Whatever needs a native frame has one here, and has given it up by the time of the next dispatch.
+#[inline(never)]
+unsafe fn run_slow<F: Form>(machine: &mut Machine) {
+    // SAFETY: `slow` vouches for the form.
+    if let Err(fault) = F::Handler::slow::<F>(unsafe { Here::new(machine.cursor, machine) }) {
+        machine.raise(fault);
+    }
+}
+
+/// Saves the cursor, and returns to [`Machine::run`].
+#[inline(always)]
+pub(super) fn stop(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, _: &'static Table) -> Exit {
+    machine.cursor = Cursor { ip, fp, statics };
+    Exit(())
+}
+
+/// # Safety
+/// The cursor keeps the interpreter's rules, and is at a `wide` prefix.
+#[inline(always)]
+pub(super) unsafe fn wide(Cursor { ip, fp, statics }: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+    // SAFETY: an opcode follows the prefix.
+    unsafe { WIDE_HANDLERS.0[usize::from(*ip.add(1))](ip, fp, statics, machine, table) }
+}
+
+fn refused(_: *const u8, _: *mut Value, _: *mut Value, _: &mut Machine, _: &'static Table) -> Exit {
+    unreachable!("the verifier refuses this opcode")
+}
+
+/// The continuation that runs these opcodes one after another.
+macro_rules! sequence {
+    () => { Dispatch };
+    ($first:ident $($then:ident)*) => { Encoded<op::$first, false, sequence!($($then)*)> };
+}
+
+macro_rules! tables {
+    (singles { $($single:ident = $operation:ident;)* } runs { $($run:ident = $($part:ident)+;)* }) => {
+        /// A type for each opcode. That of an operation implements [`Handler`].
+        pub(super) mod op {
+            $(pub struct $single;)*
+        }
+
+        $(impl Opcode for op::$single {
+            const OP: Op = Op::$single;
+            type Handler = op::$operation;
+        })*
+
+        static HANDLERS: Table = {
+            let mut entries = [refused as Entry; 256];
+            $(entries[Op::$single as usize] = fast::<sequence!($single)>;)*
+            $(entries[Op::$run as usize] = fast::<sequence!($($part)+)>;)*
+            Table(entries)
+        };
+
+        static WIDE_HANDLERS: Table = {
+            let mut entries = [refused as Entry; 256];
+            $(if Op::$single.can_widen() {
+                entries[Op::$single as usize] = fast::<Encoded<op::$single, true, Dispatch>>;
+            })*
+            Table(entries)
+        };
+    };
+}
+
+pit_linker::with_instructions!(tables);
+
+static STOPS: Table = Table([stop as Entry; 256]);
+
+impl Machine {
+    /// Runs until something needs attention.
+    ///
+    /// # Safety
+    /// The cursor keeps the interpreter's rules.
+    #[inline]
+    pub(super) unsafe fn execute(&mut self) {
+        // SAFETY: the caller vouches for the cursor, and each handler leaves a good one.
+        unsafe {
+            if cfg!(tail_dispatch) {
+                Dispatch::go(self.cursor, self, &HANDLERS);
+                return;
+            }
+            while !self.heap.needs_attention && self.heap.meter.tick >= 0 {
+                let Cursor { ip, fp, statics } = self.cursor;
+                HANDLERS.0[usize::from(*ip)](ip, fp, statics, self, &STOPS);
+            }
+        }
+    }
+
+    /// Runs one instruction, even if it starts a run.
+    ///
+    /// # Safety
+    /// The cursor keeps the interpreter's rules.
+    pub(super) unsafe fn step(&mut self) {
+        let Cursor { ip, fp, statics } = self.cursor;
+        // SAFETY: the caller vouches for the cursor, and a run's bytes are those of its first instruction.
+        unsafe { HANDLERS.0[Op::ALL[usize::from(*ip)].first() as usize](ip, fp, statics, self, &STOPS) };
+    }
+}

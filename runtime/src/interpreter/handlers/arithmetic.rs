@@ -1,0 +1,209 @@
+//! Arithmetic, on numbers and on their 32 bits, and the intrinsics that are instructions.
+
+use pit_linker::isa::type_bits;
+
+use super::{At, Exit, Form, Handler, Here, exact, op, truncate};
+use crate::fault::Outcome;
+use crate::operators::{self, to_int32};
+use crate::value::{Tag, Value};
+
+impl Handler for op::Add {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let (a, b) = at.pair();
+        at.give_or_slow(Value::finite(a.float() + b.float()))
+    }
+
+    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
+        let (a, b) = at.pair();
+        let sum = operators::add(at.heap(), a, b)?;
+        at.done_with(sum)
+    }
+}
+
+macro_rules! binary {
+    ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
+        impl Handler for op::$op {
+            #[inline(always)]
+            fn fast<F: Form>(at: At<F>) -> Exit {
+                let ($a, $b) = (at.input::<0>().float(), at.input::<1>().float());
+                at.give_or_slow(Value::finite($result))
+            }
+
+            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+                let ($a, $b) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
+                at.done_with($result)
+            }
+        }
+    )*};
+}
+
+binary! {
+    Sub "-" |a, b| a - b;
+    Mul "*" |a, b| a * b;
+    Div "/" |a, b| a / b;
+}
+
+impl Handler for op::Mod {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        match (exact(at.input::<0>()), exact(at.input::<1>())) {
+            (Some(a @ 0..), Some(b @ 1..)) => at.give(Value::integer((a as u64 % b as u64) as i64)),
+            _ => at.slow(),
+        }
+    }
+
+    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+        let (a, b) = operators::numbers("%", at.input::<0>(), at.input::<1>())?;
+        at.done_with(operators::remainder(a, b))
+    }
+}
+
+impl Handler for op::Pow {
+    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+        let (a, b) = operators::numbers("**", at.input::<0>(), at.input::<1>())?;
+        at.done_with(operators::power(a, b))
+    }
+}
+
+/// Each of these takes a finite number to a finite number, so only the operand needs a test.
+macro_rules! unary {
+    ($($op:ident $symbol:literal |$a:ident| $result:expr;)*) => {$(
+        impl Handler for op::$op {
+            #[inline(always)]
+            fn fast<F: Form>(at: At<F>) -> Exit {
+                let result = at.input::<0>().as_number().map(|$a| Value::raw(f64::to_bits($result)));
+                at.give_or_slow(result)
+            }
+
+            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+                let $a = operators::number($symbol, 0, at.input::<0>())?;
+                at.done_with($result)
+            }
+        }
+    )*};
+}
+
+unary! {
+    Neg "-" |a| 0.0 - a;
+    Plus "+" |a| a;
+    Inc "++" |a| a + 1.0;
+    Dec "--" |a| a - 1.0;
+}
+
+macro_rules! bitwise {
+    ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
+        impl Handler for op::$op {
+            #[inline(always)]
+            fn fast<F: Form>(at: At<F>) -> Exit {
+                let (left, right) = (truncate(at.input::<0>().float()), truncate(at.input::<1>().float()));
+                let (Some(_), Some(_)) = (left.checked_neg(), right.checked_neg()) else { return at.slow() };
+                let ($a, $b) = (left as i32, right as i32);
+                at.give(Value::integer($result.into()))
+            }
+
+            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+                let (left, right) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
+                let ($a, $b) = (to_int32(left), to_int32(right));
+                at.done_with(Value::integer($result.into()))
+            }
+        }
+    )*};
+}
+
+bitwise! {
+    And "&" |a, b| a & b;
+    Or "|" |a, b| a | b;
+    Xor "^" |a, b| a ^ b;
+    Shl "<<" |a, b| a.wrapping_shl(b as u32);
+    Sar ">>" |a, b| a.wrapping_shr(b as u32);
+    Shr ">>>" |a, b| (a as u32).wrapping_shr(b as u32);
+}
+
+impl Handler for op::Not {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let a = exact(at.input::<0>());
+        at.give_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
+    }
+
+    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+        let a = to_int32(operators::number("~", 0, at.input::<0>())?);
+        at.done_with(Value::integer((!a).into()))
+    }
+}
+
+impl Handler for op::Floor {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let a = at.input::<0>().float();
+        let whole = truncate(a);
+        if whole >= 0 && a >= 0.0 { at.give(Value::integer(whole)) } else { at.slow() }
+    }
+
+    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+        let a = at.input::<0>().as_number();
+        at.done_with(a.map(operators::floor))
+    }
+}
+
+impl Handler for op::Abs {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let a = at.input::<0>().float();
+        at.give(a.abs())
+    }
+}
+
+macro_rules! extremes {
+    ($($op:ident $wins:tt;)*) => {$(
+        impl Handler for op::$op {
+            #[inline(always)]
+            fn fast<F: Form>(at: At<F>) -> Exit {
+                let (a, b) = (at.input::<0>().float(), at.input::<1>().float());
+                if a.is_nan() || b.is_nan() {
+                    std::hint::cold_path();
+                    return at.give(Value::NULL);
+                }
+                at.give(Value::raw(f64::to_bits(if a $wins b { a } else { b })))
+            }
+        }
+    )*};
+}
+
+extremes! {
+    Min <;
+    Max >;
+}
+
+impl Handler for op::Length {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let a = at.input::<0>();
+        match (a.as_array(), a.as_text()) {
+            (Some(array), _) => at.give(array.len()),
+            (_, Some(text)) => at.give(text.len()),
+            _ => at.slow(),
+        }
+    }
+
+    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+        let length = operators::length(at.input::<0>());
+        at.done_with(length)
+    }
+}
+
+impl Handler for op::IsType {
+    #[inline(always)]
+    fn fast<F: Form>(at: At<F>) -> Exit {
+        let bit = match at.input::<0>() {
+            a if a.is_number() => type_bits::NUMBER,
+            a if a.has_tag(Tag::Record) => type_bits::RECORD,
+            a if a.has_tag(Tag::Array) => type_bits::ARRAY,
+            a if a.is_text() => type_bits::TEXT,
+            _ => type_bits::OTHER,
+        };
+        let is_in_set = at.index() as u32 & bit != 0;
+        at.decide(is_in_set)
+    }
+}

@@ -1,0 +1,207 @@
+//! The interpreter.
+//!
+//! The `unsafe` code here rests on what the verifier proved, on the rules of the heap, and on these.
+//!
+//! 1. The cursor is at the start of a verified instruction, with the statics of its instance, or at one of the two
+//!    instructions in [`OWN_CODE`].
+//! 2. A frame pointer is at most the stack's limit, so the largest frame of any loaded image fits above it.
+//! 3. Every slot of the stack holds a valid value, though maybe a stale one: a collection visits those up to the top,
+//!    and clears the rest.
+//! 4. The slot below a frame holds its innermost environment. That of a generator has the generator below it.
+//! 5. No script call recurses in Rust. A call pushes a [`Frame`], and a call of the host leaves [`Machine::run`].
+
+mod activation;
+mod at;
+mod call;
+mod dispatch;
+mod generator;
+mod handlers;
+mod roots;
+mod stack;
+mod unwind;
+mod watch;
+
+use std::sync::Arc;
+
+use pit_linker::isa::Op;
+
+pub use roots::Handle;
+pub use unwind::{Failure, Place};
+pub use watch::Watch;
+
+use self::activation::{Activation, State};
+use self::stack::{Frame, Stack};
+use crate::budget::Budget;
+use crate::heap::{Heap, Instance, Statistics};
+use crate::value::Value;
+
+/// What the frames of the runtime itself run.
+static OWN_CODE: [u8; 2] = [Op::ResumeTask as u8, Op::Leave as u8];
+const RESUME_TASK: *const u8 = &raw const OWN_CODE[0];
+const LEAVE: *const u8 = &raw const OWN_CODE[1];
+
+/// Where the interpreter is. While it runs, these are in registers.
+#[derive(Clone, Copy)]
+struct Cursor {
+    ip: *const u8,
+    fp: *mut Value,
+    statics: *mut Value,
+}
+
+impl Cursor {
+    /// The instance whose code is running, unless it is the runtime's own.
+    #[inline]
+    fn instance(self) -> Option<Instance> {
+        // SAFETY: by rule 1 these are an instance's statics, and the collector keeps it alive.
+        (self.ip != RESUME_TASK && self.ip != LEAVE).then(|| unsafe { Instance::from_statics(self.statics) })
+    }
+}
+
+/// Why [`Machine::run`] has returned.
+#[derive(Debug)]
+pub enum Event {
+    /// The call is over, and [`Scope::result`](crate::Scope::result) is its value.
+    Returned,
+    /// The call is over, since nothing handled a disruption or a limit was reached.
+    Failed(Box<Failure>),
+    /// The script waits for [`Scope::reply`](crate::Scope::reply) to its call of a host function.
+    HostCall,
+    /// The slice of fuel is used up.
+    Paused,
+    /// The script is at a point that the [`Watch`] asked for.
+    Watched,
+}
+
+/// One heap, and the calls that are under way in it.
+pub struct Machine {
+    pub(crate) heap: Heap,
+    cursor: Cursor,
+    /// The first slot above the stack, for the instructions that use one.
+    sp: *mut Value,
+    stack: Stack,
+    activations: Vec<Activation>,
+    /// The value of the last call that returned to the host.
+    pub(crate) result: Value,
+    caught: Option<Box<unwind::Caught>>,
+    pub(crate) handles: roots::Handles,
+    watcher: Option<Box<watch::Watcher>>,
+}
+
+// SAFETY: its pointers are into memory that it owns, or into images that it keeps alive and that never change.
+unsafe impl Send for Machine {}
+
+impl Machine {
+    /// An empty machine, whose fuel and memory count against `budget`.
+    pub fn new(budget: Arc<Budget>) -> Machine {
+        let stack = Stack::new();
+        let fp = stack.base();
+        Machine {
+            heap: Heap::new(budget),
+            cursor: Cursor { ip: LEAVE, fp, statics: std::ptr::null_mut() },
+            sp: fp,
+            stack,
+            activations: Vec::new(),
+            result: Value::NULL,
+            caught: None,
+            handles: roots::Handles::default(),
+            watcher: None,
+        }
+    }
+
+    /// Goes on with the latest call that [`Scope::begin_call`](crate::Scope::begin_call) began.
+    #[inline]
+    pub fn run(&mut self) -> Event {
+        loop {
+            let Some(activation) = self.activations.last() else { return Event::Returned };
+            match activation.state {
+                State::Running if self.heap.needs_attention || self.heap.meter.tick < 0 => {
+                    if let Some(event) = self.attend() {
+                        return event;
+                    }
+                }
+                // SAFETY: the call is running, so the cursor is where a handler or `invoke` left it.
+                State::Running => unsafe { self.execute() },
+                State::Waiting(_) => return Event::HostCall,
+                State::Returned | State::Failed(_) => return self.end_activation(),
+            }
+        }
+    }
+
+    /// Does what can only be done between two instructions.
+    #[cold]
+    fn attend(&mut self) -> Option<Event> {
+        let is_tick_over = self.heap.meter.tick < 0;
+        if is_tick_over && let Err(fault) = self.heap.settle() {
+            self.raise(fault);
+            return None;
+        }
+        self.tidy_up();
+        if self.heap.meter.is_slice_over() && self.activations.last().is_some_and(|activation| activation.may_pause) {
+            return Some(Event::Paused);
+        }
+        self.heap.needs_attention = false;
+        self.watch(is_tick_over)
+    }
+
+    /// Frees native buffers, and collects if that is due.
+    #[inline]
+    pub(crate) fn tidy_up(&mut self) {
+        self.heap.release_scratch();
+        if self.heap.wants_collection() {
+            self.collect();
+        }
+    }
+
+    /// Frees everything that cannot be reached.
+    pub fn collect_garbage(&mut self) {
+        self.heap.request_full_collection();
+        self.collect();
+    }
+
+    /// The limits that it runs under.
+    #[inline]
+    pub fn budget(&self) -> &Arc<Budget> {
+        self.heap.budget()
+    }
+
+    /// Takes note that the budget has been renewed.
+    #[inline]
+    pub fn restart_meter(&mut self) {
+        self.heap.restart_meter();
+    }
+
+    /// Makes a call that may pause do so after this much more fuel.
+    pub fn set_slice(&mut self, fuel: Option<u64>) {
+        self.heap.set_slice(fuel);
+    }
+
+    /// All the fuel that it has burnt.
+    pub fn fuel_burnt(&self) -> u64 {
+        self.heap.meter.burnt()
+    }
+
+    /// Sets how deeply calls may nest.
+    pub fn set_max_depth(&mut self, depth: usize) {
+        self.stack.set_max_depth(depth);
+    }
+
+    /// Collects after every allocation, to find the engine's own bugs.
+    pub fn set_stress(&mut self, stress: bool) {
+        self.heap.set_stress(stress);
+    }
+
+    /// Makes the allocation after the next `count` fail, to test what happens then.
+    pub fn fail_allocation(&mut self, count: u64) {
+        self.heap.fail_allocation(count);
+    }
+
+    /// Takes note that an actor's turn is over, so that a heap that does little at a time stays small.
+    pub fn rest(&mut self) {
+        self.heap.rest();
+    }
+
+    /// What its collector has done.
+    pub fn statistics(&self) -> Statistics {
+        self.heap.current_statistics()
+    }
+}

@@ -1,0 +1,146 @@
+//! Disruption: finding the handler, and keeping the trace for when there is none.
+
+use std::sync::Arc;
+
+use pit_linker::Guard;
+use pit_linker::isa::{Op, decode};
+
+use super::activation::State;
+use super::{Cursor, Handle, LEAVE, Machine};
+use crate::code::Code;
+use crate::fault::{Cause, Fault, Outcome};
+use crate::heap::{Environment, GeneratorState, Instance};
+use crate::value::Value;
+
+/// A trace that gets this long loses its middle half.
+const MAX_TRACE: usize = 256;
+
+/// One frame of a trace.
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// The code that was running.
+    pub code: Arc<Code>,
+    /// An offset inside the instruction.
+    pub offset: u32,
+    /// How many frames in a row were here.
+    pub frames: usize,
+    /// How many frames after those are left out.
+    pub omitted: usize,
+}
+
+/// Why a call from the host ended without a result.
+#[derive(Debug)]
+pub struct Failure {
+    /// The engine error or limit, or else the value that was thrown.
+    pub reason: Result<Handle, Fault>,
+    /// Where it happened, innermost first.
+    pub trace: Vec<Place>,
+}
+
+/// The last disruption that a handler caught, so that passing it on keeps its origin.
+pub(super) struct Caught {
+    pub value: Value,
+    fault: Option<Fault>,
+    trace: Vec<Place>,
+}
+
+/// The offset of the instruction at a cursor. That of a caller is the one that made the call.
+pub(super) fn offset_in(instance: Instance, cursor: Cursor, is_caller: bool) -> u32 {
+    let offset = instance.offset_of(cursor.ip);
+    // A loop over a generator returns to its own instruction.
+    let is_loop = || decode(&instance.code().image().code[offset as usize..]).is_some_and(|next| next.instruction.op.operation() == Op::ForNext);
+    offset - u32::from(is_caller && !is_loop())
+}
+
+pub(super) fn extend_trace(trace: &mut Vec<Place>, instance: Instance, offset: u32) {
+    if let Some(last) = trace.last_mut().filter(|last| last.offset == offset && std::ptr::eq(&*last.code, instance.code())) {
+        last.frames += 1;
+        return;
+    }
+    if trace.len() == MAX_TRACE {
+        let omitted: usize = trace.drain(MAX_TRACE / 4..MAX_TRACE * 3 / 4).map(|place| place.frames + place.omitted).sum();
+        trace[MAX_TRACE / 4 - 1].omitted += omitted;
+    }
+    trace.push(Place { code: instance.shared_code(), offset, frames: 1, omitted: 0 });
+}
+
+impl Machine {
+    /// Disrupts with an engine error, or stops at a limit.
+    #[cold]
+    pub(super) fn raise(&mut self, fault: Fault) {
+        self.unwind(Caught { value: Value::NULL, fault: Some(fault), trace: Vec::new() }, false);
+    }
+
+    /// Disrupts with a value. One that `is_passed_on` keeps its origin, if it is the last one that was caught.
+    #[cold]
+    pub(super) fn throw(&mut self, value: Value, is_passed_on: bool) {
+        // Throwing the record of an engine error again is passing it on too.
+        match self.caught.take().filter(|caught| caught.value == value && (is_passed_on || caught.fault.is_some())) {
+            Some(caught) => self.unwind(*caught, true),
+            None => self.unwind(Caught { value, fault: None, trace: Vec::new() }, false),
+        }
+    }
+
+    fn unwind(&mut self, mut disruption: Caught, mut is_traced: bool) {
+        self.heap.needs_attention = true;
+        let mut is_caller = false;
+        while self.cursor.ip != LEAVE {
+            if let Some(instance) = self.cursor.instance() {
+                if !std::mem::take(&mut is_traced) {
+                    extend_trace(&mut disruption.trace, instance, offset_in(instance, self.cursor, is_caller));
+                }
+                let (image, offset) = (instance.code().image(), instance.offset_of(self.cursor.ip));
+                if let Some(guard) = image.guard_at(offset) {
+                    match self.thrown_value(&disruption) {
+                        Ok(value) => return self.enter_handler(instance, guard, Caught { value, ..disruption }),
+                        Err(limit) => disruption.fault = Some(limit),
+                    }
+                }
+                if let Some(generator) = self.running_generator()
+                    && image.function_at(instance.offset_of(generator.ip())) == image.function_at(offset)
+                {
+                    generator.set_state(GeneratorState::Ended);
+                }
+            }
+            // SAFETY: only the frame that a call from the host starts with has no caller.
+            self.cursor = unsafe { self.stack.pop() }.caller;
+            is_caller = true;
+        }
+        let Caught { value, fault, trace } = disruption;
+        let reason = fault.map_or_else(|| Ok(self.handles.add(value)), Err);
+        self.set_state(State::Failed(Box::new(Failure { reason, trace })));
+    }
+
+    /// What a handler gets. A limit cannot be caught, so it is the error here.
+    fn thrown_value(&mut self, disruption: &Caught) -> Outcome<Value> {
+        /// About what a disruption costs.
+        const FUEL: usize = 16;
+        match disruption.fault.as_ref().map(Fault::cause) {
+            Some(Cause::Limit(limit)) => Err((*limit).into()),
+            Some(Cause::Error { kind, message, .. }) if disruption.value.is_null() => {
+                self.heap.charge(FUEL)?;
+                let record = self.heap.new_record(None, 2)?;
+                for (name, text) in [("kind", kind.name()), ("message", message)] {
+                    let text = self.heap.new_text(text)?;
+                    self.heap.set_named_field(record, name, text)?;
+                }
+                Value::from(record).freeze();
+                Ok(record.into())
+            }
+            _ => self.heap.charge(FUEL).map(|()| disruption.value),
+        }
+    }
+
+    fn enter_handler(&mut self, instance: Instance, guard: Guard, caught: Caught) {
+        // SAFETY: the verifier has checked the handler's offset, its slot, and the environments between it and here.
+        unsafe {
+            let environment = self.cursor.fp.sub(1);
+            (0..guard.environments).for_each(|_| *environment = Environment::at(*environment, 0).parent());
+            let slot = self.cursor.fp.add(guard.slot as usize);
+            slot.write(caught.value);
+            self.sp = slot.add(1);
+            self.cursor.ip = instance.code().image().code.as_ptr().add(guard.handler as usize);
+        }
+        self.caught = Some(Box::new(caught));
+    }
+}

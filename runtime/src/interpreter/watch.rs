@@ -1,0 +1,107 @@
+//! Stopping a script so that a tracer or a profiler can look at it. This costs nothing when it is off.
+
+use std::time::{Duration, Instant};
+
+use pit_linker::isa::{Operand, decode};
+
+use super::activation::State;
+use super::unwind::{extend_trace, offset_in};
+use super::{Event, Machine, Place};
+use crate::value::Value;
+
+/// Fuel runs out only at calls and backward jumps. Going on for up to this many instructions spreads the samples over
+/// the lines in between.
+const MAX_DRIFT: u32 = 32;
+
+/// When [`Machine::run`] returns [`Event::Watched`].
+#[derive(Clone, Copy, Debug)]
+pub enum Watch {
+    /// Before each instruction of a script.
+    Steps,
+    /// About this often.
+    Every(Duration),
+}
+
+pub(super) struct Watcher {
+    watch: Watch,
+    last: Instant,
+    /// Whether the instruction at the cursor has been shown.
+    is_shown: bool,
+    noise: u32,
+}
+
+impl Machine {
+    /// Starts or stops watching.
+    pub fn set_watch(&mut self, watch: Option<Watch>) {
+        self.watcher = watch.map(|watch| Box::new(Watcher { watch, last: Instant::now(), is_shown: false, noise: 1 }));
+        self.heap.needs_attention = true;
+    }
+
+    pub(super) fn watch(&mut self, is_tick_over: bool) -> Option<Event> {
+        let watcher = self.watcher.as_mut()?;
+        match watcher.watch {
+            Watch::Steps => {
+                watcher.is_shown = !watcher.is_shown && self.cursor.instance().is_some();
+                let is_due = watcher.is_shown;
+                if !is_due {
+                    // SAFETY: the call is running.
+                    unsafe { self.step() };
+                }
+                self.heap.needs_attention = true;
+                is_due.then_some(Event::Watched)
+            }
+            Watch::Every(period) => {
+                let now = Instant::now();
+                if now - watcher.last < period {
+                    return None;
+                }
+                watcher.last = now;
+                watcher.noise = watcher.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                for _ in 0..if is_tick_over { (watcher.noise >> 16) % MAX_DRIFT } else { 0 } {
+                    if !self.heap.needs_attention && self.is_running() {
+                        // SAFETY: the call is running.
+                        unsafe { self.step() };
+                    }
+                }
+                Some(Event::Watched)
+            }
+        }
+    }
+
+    fn is_running(&self) -> bool {
+        self.activations.last().is_some_and(|activation| matches!(activation.state, State::Running))
+    }
+
+    /// Where the script is, innermost first, for at most so many frames.
+    pub fn trace(&self, frames: usize) -> Vec<Place> {
+        let callers = self.stack.frames().iter().rev().map(|frame| (frame.caller, true));
+        let mut trace = Vec::new();
+        for (cursor, is_caller) in [(self.cursor, false)].into_iter().chain(callers).take(frames) {
+            if let Some(instance) = cursor.instance() {
+                extend_trace(&mut trace, instance, offset_in(instance, cursor, is_caller));
+            }
+        }
+        trace
+    }
+
+    /// The inputs of the instruction at the cursor.
+    pub(crate) fn current_inputs(&self) -> Vec<Value> {
+        let Some(instance) = self.cursor.instance().filter(|_| self.is_running()) else { return Vec::new() };
+        let Some(decoded) = decode(&instance.code().image().code[instance.offset_of(self.cursor.ip) as usize..]) else { return Vec::new() };
+        let (instruction, op) = (decoded.instruction, decoded.instruction.op);
+        let named = instruction.typed_operands().filter_map(|(kind, operand)| match kind {
+            Operand::Slot | Operand::Update => Some(self.cursor.fp.wrapping_add(operand as usize)),
+            Operand::Static => Some(self.cursor.statics.wrapping_add(operand as usize)),
+            _ => None,
+        });
+        let (first, count) = match instruction.operand(Operand::Base) {
+            Some(base) => {
+                let fixed = usize::from(op.operation().info().pops).saturating_sub(op.named_inputs());
+                (self.cursor.fp.wrapping_add(base as usize), fixed + instruction.operand(Operand::Count).unwrap_or(0) as usize)
+            }
+            None => (self.sp.wrapping_sub(instruction.pops() as usize), instruction.pops() as usize),
+        };
+        // SAFETY: these are what the instruction is about to read.
+        named.chain((0..count).map(|index| first.wrapping_add(index))).map(|slot| unsafe { *slot }).collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! The intrinsics and core modules that need nothing from the host.
+
+mod arrays;
+mod blob;
+mod callbacks;
+pub(crate) mod display;
+pub(crate) mod json;
+mod math;
+mod numbers;
+pub(crate) mod patterns;
+mod random;
+pub(crate) mod records;
+mod sort;
+mod texts;
+#[cfg(feature = "time")]
+mod time;
+mod types;
+mod walk;
+
+use std::sync::LazyLock;
+
+use hashbrown::HashMap;
+
+use crate::fault::Outcome;
+use crate::heap::Heap;
+use crate::native::Native;
+use crate::value::Value;
+
+/// What the library keeps in each heap. It holds no values, since the collector does not visit it.
+#[derive(Default)]
+pub(crate) struct State {
+    random: Option<crate::formats::random::Random>,
+}
+
+static INTRINSICS: LazyLock<HashMap<&str, Value>> = LazyLock::new(|| {
+    let tables: [&'static [Native]; 7] = [
+        &arrays::INTRINSICS,
+        &callbacks::INTRINSICS,
+        &numbers::INTRINSICS,
+        &records::INTRINSICS,
+        &sort::INTRINSICS,
+        &texts::INTRINSICS,
+        &types::INTRINSICS,
+    ];
+    let functions = tables.into_iter().flatten().map(|native| (native.name, Value::from(native)));
+    functions.chain([("pi", Value::number(std::f64::consts::PI))]).collect()
+});
+
+type MakeModule = fn(&mut Heap) -> Outcome<Value>;
+
+const MODULES: &[(&str, MakeModule)] = &[
+    ("blob", blob::module),
+    ("json", json::module),
+    ("math/cycles", math::cycles),
+    ("math/degrees", math::degrees),
+    ("math/radians", math::radians),
+    ("random", random::module),
+    #[cfg(feature = "time")]
+    ("time", time::module),
+];
+
+/// The intrinsic with this name. None of them is in a heap.
+pub(crate) fn intrinsic(name: &str) -> Option<Value> {
+    INTRINSICS.get(name).copied()
+}
+
+/// Whether the runtime has an intrinsic of this name.
+pub fn is_intrinsic(name: &str) -> bool {
+    INTRINSICS.contains_key(name)
+}
+
+/// The names of the runtime's intrinsics.
+pub fn intrinsic_names() -> impl Iterator<Item = &'static str> {
+    INTRINSICS.keys().copied()
+}
+
+/// Makes the core module with this name, if there is one.
+pub(crate) fn module(heap: &mut Heap, name: &str) -> Outcome<Option<Value>> {
+    MODULES.iter().find(|(known, _)| *known == name).map(|(_, make)| make(heap)).transpose()
+}
+
+/// The names of the runtime's core modules.
+pub fn module_names() -> impl Iterator<Item = &'static str> {
+    MODULES.iter().map(|(name, _)| *name)
+}
+
+/// A stone record of functions and constants.
+fn module_of(heap: &mut Heap, functions: &'static [Native], constants: &[(&str, f64)]) -> Outcome<Value> {
+    let module = heap.new_record(None, functions.len() + constants.len())?;
+    for function in functions {
+        heap.set_named_field(module, function.name, function)?;
+    }
+    for &(name, constant) in constants {
+        heap.set_named_field(module, name, constant)?;
+    }
+    Value::from(module).freeze();
+    Ok(module.into())
+}
