@@ -13,6 +13,7 @@ pub mod lexical;
 mod optimize;
 #[cfg(feature = "patterns")]
 pub mod pattern;
+pub mod pitc;
 mod problem;
 mod program;
 mod resolve;
