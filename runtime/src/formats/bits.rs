@@ -59,6 +59,12 @@ impl<'a> Bits<'a> {
         (0..count).map(|_| char::from_u32(self.grouped_number(&mut at)?.try_into().ok()?)).collect()
     }
 
+    /// How many characters the text coded at `at` has, if enough bits follow to hold them.
+    pub(crate) fn text_length(self, mut at: usize) -> Option<usize> {
+        let count = usize::try_from(self.grouped_number(&mut at)?).ok()?;
+        (count <= (self.length - at) / 8).then_some(count)
+    }
+
     fn grouped_number(self, at: &mut usize) -> Option<u64> {
         let mut value: u64 = 0;
         // The bound keeps a long run of empty groups from costing more than the text that it yields.

@@ -1,7 +1,7 @@
 //! Builds a text piece by piece, within the limits on fuel and memory.
 
-use super::{Heap, Text, Units};
-use crate::fault::Outcome;
+use super::{Heap, MAX_LENGTH, Text, Units};
+use crate::fault::{Limit, Outcome};
 
 /// A text under construction. It is narrow until it gets a character beyond Latin-1.
 pub(crate) enum TextBuilder {
@@ -12,6 +12,13 @@ pub(crate) enum TextBuilder {
 impl TextBuilder {
     pub fn new() -> TextBuilder {
         TextBuilder::Narrow(Vec::new())
+    }
+
+    /// An empty one with room for `length` narrow characters.
+    pub fn with_room(heap: &mut Heap, length: usize) -> Outcome<TextBuilder> {
+        let mut units = Vec::new();
+        heap.make_room(&mut units, checked_length(length)?)?;
+        Ok(TextBuilder::Narrow(units))
     }
 
     pub fn units(&self) -> Units<'_> {
@@ -54,7 +61,10 @@ impl TextBuilder {
         match self {
             TextBuilder::Wide(built) => {
                 heap.make_room(built, units.len())?;
-                built.extend(units.chars());
+                match units {
+                    Units::Narrow(units) => built.extend(units.iter().copied().map(char::from)),
+                    Units::Wide(units) => built.extend_from_slice(units),
+                }
             }
             TextBuilder::Narrow(built) if units.chars().all(|c| c <= '\u{ff}') => {
                 heap.make_room(built, units.len())?;
@@ -70,6 +80,14 @@ impl TextBuilder {
         Ok(())
     }
 
+    /// Repeats or cuts what it holds, until it has `length` characters. An empty one stays empty.
+    pub fn cycle_to(&mut self, heap: &mut Heap, length: usize) -> Outcome<()> {
+        match self {
+            TextBuilder::Narrow(units) => cycle_to(heap, units, length),
+            TextBuilder::Wide(units) => cycle_to(heap, units, length),
+        }
+    }
+
     /// The text as UTF-8, without putting it in the heap.
     pub fn into_string(self, heap: &mut Heap) -> Outcome<String> {
         match self {
@@ -81,4 +99,19 @@ impl TextBuilder {
     pub fn finish(self, heap: &mut Heap) -> Outcome<Text> {
         heap.text_of(self.units())
     }
+}
+
+fn checked_length(length: usize) -> Outcome<usize> {
+    if length <= MAX_LENGTH { Ok(length) } else { Err(Limit::Memory.into()) }
+}
+
+fn cycle_to<T: Copy>(heap: &mut Heap, units: &mut Vec<T>, length: usize) -> Outcome<()> {
+    units.truncate(checked_length(length)?);
+    heap.make_room(units, length - units.len())?;
+    while (1..length).contains(&units.len()) {
+        let more = units.len().min(length - units.len());
+        heap.charge_bytes(more * size_of::<T>())?;
+        units.extend_from_within(..more);
+    }
+    Ok(())
 }

@@ -77,7 +77,9 @@ impl<'a> Units<'a> {
         }
     }
 
-    fn bytes(self) -> &'a [u8] {
+    /// The characters as they lie in memory.
+    #[inline]
+    pub fn bytes(self) -> &'a [u8] {
         match self {
             Units::Narrow(units) => units,
             // SAFETY: the bytes of characters are initialised.
@@ -278,7 +280,7 @@ impl Heap {
         self.encode_utf8(units).map(Cow::Owned)
     }
 
-    pub(super) fn encode_utf8(&mut self, units: Units) -> Outcome<String> {
+    pub fn encode_utf8(&mut self, units: Units) -> Outcome<String> {
         self.charge(units.len() / 8)?;
         let size = units.chars().map(char::len_utf8).sum();
         self.reserve_scratch(size)?;

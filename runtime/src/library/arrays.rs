@@ -61,7 +61,8 @@ fn slice(heap: &mut Heap, source: Array, from: Value, to: Value) -> Outcome<Opti
     }
 }
 
-fn keys(heap: &mut Heap, record: Record) -> Outcome<Array> {
+/// The own text keys of a record.
+pub(super) fn keys(heap: &mut Heap, record: Record) -> Outcome<Array> {
     let fields = heap.fields(record)?;
     let keys = heap.new_array(fields.len())?;
     for &(key, _) in &fields {

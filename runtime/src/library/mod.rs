@@ -7,6 +7,7 @@ pub(crate) mod display;
 pub(crate) mod json;
 mod math;
 mod numbers;
+#[cfg_attr(not(feature = "patterns"), path = "no_patterns.rs")]
 pub(crate) mod patterns;
 mod random;
 pub(crate) mod records;
@@ -21,7 +22,7 @@ use std::sync::LazyLock;
 
 use hashbrown::HashMap;
 
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::heap::Heap;
 use crate::native::Native;
 use crate::value::Value;
@@ -30,6 +31,8 @@ use crate::value::Value;
 #[derive(Default)]
 pub(crate) struct State {
     random: Option<crate::formats::random::Random>,
+    #[cfg(feature = "patterns")]
+    spare: patterns::Spare,
 }
 
 static INTRINSICS: LazyLock<HashMap<&str, Value>> = LazyLock::new(|| {
@@ -82,6 +85,12 @@ pub(crate) fn module(heap: &mut Heap, name: &str) -> Outcome<Option<Value>> {
 /// The names of the runtime's core modules.
 pub fn module_names() -> impl Iterator<Item = &'static str> {
     MODULES.iter().map(|(name, _)| *name)
+}
+
+/// The error for an argument of a core function that has the wrong type.
+#[cold]
+fn unsuitable(function: &str, wanted: &str, position: usize, given: Value) -> Fault {
+    Fault::wrong_type(format!("`{function}` needs {wanted}, but got {}", given.described())).at(position, given)
 }
 
 /// A stone record of functions and constants.

@@ -1,6 +1,6 @@
 //! The state of a task that calls a function for each element of an array.
 
-use crate::heap::Array;
+use crate::heap::{Array, Text};
 use crate::native::{Action, Next, Step, Task};
 use crate::value::Value;
 
@@ -14,11 +14,12 @@ const ELEMENT: usize = 5;
 const OUTPUT: usize = 6;
 const EXIT: usize = 7;
 
-/// Reading and writing a task's state as counts and arrays.
+/// Reading and writing a task's state as counts, arrays and texts.
 pub(super) trait Slots {
     fn count(&self, slot: usize) -> usize;
     fn set_count(&mut self, slot: usize, count: usize);
     fn array(&self, slot: usize) -> Array;
+    fn text(&self, slot: usize) -> Text;
 }
 
 /// A count as a task keeps it, which needs no conversion to a double and back.
@@ -41,6 +42,11 @@ impl Slots for Task {
     #[inline(always)]
     fn array(&self, slot: usize) -> Array {
         self.state[slot].as_array().expect("the task has put an array in this slot")
+    }
+
+    #[inline(always)]
+    fn text(&self, slot: usize) -> Text {
+        self.state[slot].as_text().expect("the task has put a text in this slot")
     }
 }
 

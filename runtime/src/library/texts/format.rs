@@ -1,0 +1,114 @@
+//! `format`, which fills the holes of a layout.
+
+use std::ops::Range;
+
+use super::{number_in, part};
+use crate::fault::Outcome;
+use crate::heap::{Heap, Text, TextBuilder};
+use crate::library::display;
+use crate::library::walk::{Slots, count_word};
+use crate::native::{Action, Arguments, Next, Task};
+use crate::value::Value;
+
+/// A hole that has a value.
+struct Hole {
+    /// Where it is, braces included.
+    range: Range<usize>,
+    value: Value,
+    /// The text after the colon, or `null`.
+    format: Value,
+}
+
+pub(super) fn format(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
+    let [layout, values, callback] = arguments.first();
+    let has_values = values.as_array().is_some() || values.as_record().is_some();
+    Ok(match layout.as_text().filter(|_| has_values) {
+        Some(layout) if callback.is_null() => fill(heap, layout, values)?.into(),
+        Some(_) if callback.is_function() => {
+            Task::start(ask, [layout, values, callback, Value::EMPTY_TEXT, count_word(0)])
+        }
+        _ => Value::NULL.into(),
+    })
+}
+
+fn fill(heap: &mut Heap, layout: Text, values: Value) -> Outcome<Text> {
+    let (mut out, mut copied) = (TextBuilder::new(), 0);
+    while let Some(hole) = next_hole(heap, layout, values, copied)? {
+        out.push_units(heap, layout.units().slice(copied..hole.range.start))?;
+        write_value(heap, &mut out, hole.value, hole.format)?;
+        copied = hole.range.end;
+    }
+    out.push_units(heap, layout.units().slice(copied..layout.len()))?;
+    out.finish(heap)
+}
+
+fn next_hole(heap: &mut Heap, layout: Text, values: Value, from: usize) -> Outcome<Option<Hole>> {
+    let (mut open, mut colon) = (None, None);
+    for (at, character) in (from..).zip(layout.units().slice(from..layout.len()).chars()) {
+        heap.charge(usize::from(at.is_multiple_of(8)))?;
+        match character {
+            '{' => (open, colon) = (Some(at), None),
+            ':' => colon = colon.or(Some(at)),
+            '}' if let Some(open) = open.take() => {
+                let name = part(heap, layout, open + 1..colon.unwrap_or(at))?;
+                if let Some(value) = value_named(heap, values, name)?.given() {
+                    let format = colon.map(|colon| part(heap, layout, colon + 1..at)).transpose()?.into();
+                    return Ok(Some(Hole { range: open..at + 1, value, format }));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+fn value_named(heap: &mut Heap, values: Value, name: Text) -> Outcome<Value> {
+    heap.charge(1)?;
+    let key = heap.text_key(name)?;
+    Ok(match values.as_record() {
+        Some(record) => heap.field(record, key)?.into(),
+        None => values.as_array().zip(key.value().as_index()).map(|(array, index)| array.at(index)).into(),
+    })
+}
+
+fn write_value(heap: &mut Heap, out: &mut TextBuilder, value: Value, format: Value) -> Outcome<()> {
+    let formatted = match value.as_number() {
+        Some(number) if format.is_text() => number_in(heap, number, format)?,
+        _ => None,
+    };
+    display::write(heap, out, formatted.map_or(value, Value::from))
+}
+
+const LAYOUT: usize = 0;
+const VALUES: usize = 1;
+const CALLBACK: usize = 2;
+/// The result for the layout up to `COPIED`, but for the hole that the callback has been asked about.
+const OUTPUT: usize = 3;
+const COPIED: usize = 4;
+const VALUE: usize = 5;
+const FORMAT: usize = 6;
+
+/// Asks the callback about the next hole, or finishes.
+fn ask(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+    let (layout, copied) = (task.text(LAYOUT), task.count(COPIED));
+    let hole = next_hole(heap, layout, task.state[VALUES], copied)?;
+    let before = part(heap, layout, copied..hole.as_ref().map_or(layout.len(), |hole| hole.range.start))?;
+    task.state[OUTPUT] = heap.concat(task.text(OUTPUT), before)?.into();
+    let Some(hole) = hole else { return Ok(Next::Done(task.state[OUTPUT])) };
+    task.set_count(COPIED, hole.range.end);
+    (task.state[VALUE], task.state[FORMAT]) = (hole.value, hole.format);
+    Ok(task.call(task.state[CALLBACK], [hole.value, hole.format], take_answer))
+}
+
+fn take_answer(heap: &mut Heap, task: &mut Task, answer: Value) -> Outcome<Next> {
+    let filling = match answer.as_text() {
+        Some(text) => text,
+        None => {
+            let mut out = TextBuilder::new();
+            write_value(heap, &mut out, task.state[VALUE], task.state[FORMAT])?;
+            out.finish(heap)?
+        }
+    };
+    task.state[OUTPUT] = heap.concat(task.text(OUTPUT), filling)?.into();
+    ask(heap, task, Value::NULL)
+}
