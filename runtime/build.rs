@@ -9,8 +9,9 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(tail_dispatch)");
     let is = |name: &str, values: &[&str]| var(name).is_ok_and(|value| values.contains(&value.as_str()));
-    let is_instrumented = var("CARGO_ENCODED_RUSTFLAGS")
-        .is_ok_and(|flags| ["sanitizer", "instrument", "opt-level", "profile-generate"].iter().any(|flag| flags.contains(flag)));
+    let is_instrumented = var("CARGO_ENCODED_RUSTFLAGS").is_ok_and(|flags| {
+        ["sanitizer", "instrument", "opt-level", "profile-generate"].iter().any(|flag| flags.contains(flag))
+    });
     if is("OPT_LEVEL", &["2", "3"])
         && is("CARGO_CFG_TARGET_ARCH", &["x86_64", "aarch64"])
         && is("CARGO_CFG_TARGET_FAMILY", &["unix"])

@@ -61,7 +61,8 @@ impl Budget {
     #[inline]
     pub fn renew(&self, fuel: Option<u64>, timeout: Option<Duration>) {
         self.fuel.store(fuel.and_then(|fuel| i64::try_from(fuel).ok()).unwrap_or(i64::MAX), Relaxed);
-        let deadline = timeout.and_then(|timeout| u64::try_from(self.created.elapsed().saturating_add(timeout).as_nanos()).ok());
+        let deadline =
+            timeout.and_then(|timeout| u64::try_from(self.created.elapsed().saturating_add(timeout).as_nanos()).ok());
         self.deadline.store(deadline.unwrap_or(NO_DEADLINE), Relaxed);
     }
 

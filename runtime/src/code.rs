@@ -43,6 +43,10 @@ impl Code {
         }
         let Code { image, source, .. } = self;
         let tables = size_of_val(&*image.origins) + size_of_val(&*image.statics);
-        size_of::<Code>() + image.code.len() + tables + image.unit.size_in_bytes() + source.as_deref().map_or(0, str::len)
+        size_of::<Code>()
+            + image.code.len()
+            + tables
+            + image.unit.size_in_bytes()
+            + source.as_deref().map_or(0, str::len)
     }
 }

@@ -55,7 +55,11 @@ pub(crate) enum Action {
     /// Run a task, whose result is the function's.
     Start(Task),
     /// Make this call instead. It is a tail call if the function's own was.
-    Forward { callee: Value, this: Value, arguments: Option<Array> },
+    Forward {
+        callee: Value,
+        this: Value,
+        arguments: Option<Array>,
+    },
 }
 
 impl<T: Into<Value>> From<T> for Action {
@@ -121,7 +125,13 @@ impl Task {
 
     /// Calls `callee` with a receiver.
     #[inline(always)]
-    pub fn call_method<const N: usize>(&mut self, this: Value, callee: Value, arguments: [Value; N], then: Step) -> Next {
+    pub fn call_method<const N: usize>(
+        &mut self,
+        this: Value,
+        callee: Value,
+        arguments: [Value; N],
+        then: Step,
+    ) -> Next {
         (self.step, self.this, self.callee) = (then, this, callee);
         self.arguments[..N].copy_from_slice(&arguments);
         Next::Call(PendingCall { count: N })

@@ -11,8 +11,8 @@
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u16)]
 pub(crate) enum Tag {
-    Word = 0xfff1,
-    ShortText,
+    // The tag below this one is taken by `null` and the logicals.
+    ShortText = 0xfff2,
     Native,
     Actor,
     // From here on, the payload is the address of an object.

@@ -61,14 +61,20 @@ pub enum Reply<'s> {
 
 static CHAIN: Native = Native::calling("use", |_, arguments| {
     fn start(_: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
-        Ok(task.call(task.state[0], [], |_, task, first| Ok(task.call(task.state[1], [first], |_, _, result| Ok(Next::Done(result))))))
+        Ok(task.call(task.state[0], [], |_, task, first| {
+            Ok(task.call(task.state[1], [first], |_, _, result| Ok(Next::Done(result))))
+        }))
     }
     Ok(Task::start(start, arguments.first::<2>()))
 });
 
 impl<'s> Scope<'s> {
     /// Loads code, and gives its top level as a function.
-    pub fn load(&mut self, code: &Arc<Code>, mut import: impl for<'t> FnMut(&mut Scope<'t>, Import) -> Outcome<Local<'t>>) -> Outcome<Local<'s>> {
+    pub fn load(
+        &mut self,
+        code: &Arc<Code>,
+        mut import: impl for<'t> FnMut(&mut Scope<'t>, Import) -> Outcome<Local<'t>>,
+    ) -> Outcome<Local<'s>> {
         let texts = &code.image().unit.texts;
         let function = self.machine.load(code, |machine, entry| {
             let wanted = match *entry {
@@ -78,7 +84,9 @@ impl<'s> Scope<'s> {
                 Static::Constant(Constant::Pattern { source, flags }) => {
                     return patterns::new_pattern(&mut machine.heap, &texts[source], &texts[flags]);
                 }
-                Static::Intrinsic(name) if let Some(intrinsic) = library::intrinsic(&texts[name]) => return Ok(intrinsic),
+                Static::Intrinsic(name) if let Some(intrinsic) = library::intrinsic(&texts[name]) => {
+                    return Ok(intrinsic);
+                }
                 Static::Intrinsic(name) => Import::Intrinsic(&texts[name]),
                 Static::Import(name) => Import::Global(&texts[name]),
                 Static::Export { name, constant } => Import::Declared { name: &texts[name], constant },
@@ -107,7 +115,12 @@ impl<'s> Scope<'s> {
     }
 
     /// A function that the host answers for. It owns `content` until it is collected.
-    pub fn host_function(&mut self, name: &str, kind: FunctionKind, content: Box<dyn Any + Send>) -> Outcome<Local<'s>> {
+    pub fn host_function(
+        &mut self,
+        name: &str,
+        kind: FunctionKind,
+        content: Box<dyn Any + Send>,
+    ) -> Outcome<Local<'s>> {
         let class = match kind {
             FunctionKind::Host => Class::Function,
             FunctionKind::Builtin => Class::Builtin,
@@ -127,7 +140,8 @@ impl<'s> Scope<'s> {
     /// What a host function or a host object owns. It can be taken out for a while, to use it beside the scope.
     #[inline]
     pub fn content(&mut self, value: Local<'s>) -> Option<&mut Option<Box<dyn Any + Send>>> {
-        let external = value.0.as_external().filter(|external| external.is_function() || external.class() == Class::Object)?;
+        let external =
+            value.0.as_external().filter(|external| external.is_function() || external.class() == Class::Object)?;
         self.heap().content_slot(external)
     }
 
@@ -138,7 +152,13 @@ impl<'s> Scope<'s> {
 
     /// Begins a call, which [`Machine::run`](crate::Machine::run) goes on with.
     #[inline]
-    pub fn begin_call(&mut self, function: Local<'s>, this: Local<'s>, arguments: &[Local<'s>], may_pause: bool) -> Outcome<()> {
+    pub fn begin_call(
+        &mut self,
+        function: Local<'s>,
+        this: Local<'s>,
+        arguments: &[Local<'s>],
+        may_pause: bool,
+    ) -> Outcome<()> {
         self.machine.begin_call(function.0, this.0, arguments.iter().map(|argument| argument.0), may_pause)
     }
 
@@ -183,7 +203,9 @@ impl<'s> Scope<'s> {
                 let arguments = self.machine.host_call().map_or(Vec::new(), |(.., arguments)| arguments.to_vec());
                 self.machine.forward_from_host(function.0, arguments.into_iter());
             }
-            Reply::Chain { first, then } => self.machine.forward_from_host((&CHAIN).into(), [first.0, then.0].into_iter()),
+            Reply::Chain { first, then } => {
+                self.machine.forward_from_host((&CHAIN).into(), [first.0, then.0].into_iter())
+            }
         }
     }
 

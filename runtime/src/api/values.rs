@@ -119,7 +119,11 @@ impl<'s> Scope<'s> {
         self.written(value, json::write_compact)
     }
 
-    fn written(&mut self, value: Local<'s>, write: fn(&mut Heap, &mut TextBuilder, Value) -> Outcome<()>) -> Outcome<String> {
+    fn written(
+        &mut self,
+        value: Local<'s>,
+        write: fn(&mut Heap, &mut TextBuilder, Value) -> Outcome<()>,
+    ) -> Outcome<String> {
         if let Some(text) = self.read_text(value)? {
             return Ok(text);
         }

@@ -113,7 +113,8 @@ impl Heap {
             if header == cache.owner {
                 return self.try_store(cache.address(record), value);
             }
-            let is_added = header == cache.lacker && self.try_store(record.0.start().offset(cache.place as isize), value);
+            let is_added =
+                header == cache.lacker && self.try_store(record.0.start().offset(cache.place as isize), value);
             if is_added {
                 record.0.set_header(cache.other);
             }
@@ -191,7 +192,8 @@ impl Heap {
     #[inline(always)]
     pub fn try_empty_record(&mut self) -> Option<Record> {
         const CAPACITY: usize = 4;
-        let record: Object = self.bump(Header::new(Kind::Record, EMPTY).with_extra(CAPACITY as u16), 1 + FIELDS + CAPACITY)?;
+        let record: Object =
+            self.bump(Header::new(Kind::Record, EMPTY).with_extra(CAPACITY as u16), 1 + FIELDS + CAPACITY)?;
         // SAFETY: the record is new, and has room for exactly these words.
         unsafe { record.init(0, [Value::NULL; FIELDS + CAPACITY]) };
         Some(Record(record))

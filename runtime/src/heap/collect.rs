@@ -207,7 +207,8 @@ impl Heap {
         self.statistics = self.current_statistics();
         // Under stress, full collections get rarer as the heap grows, so that the time stays about linear.
         let period = 2 + (self.memory.bytes() >> 12) as u64;
-        let is_due = self.pace.stress && (self.statistics.young_collections + self.statistics.full_collections).is_multiple_of(period);
+        let is_due = self.pace.stress
+            && (self.statistics.young_collections + self.statistics.full_collections).is_multiple_of(period);
         let is_full = is_due || self.memory.bytes() > self.pace.full_at;
 
         let condemned = if is_full { std::mem::take(&mut self.old) } else { Vec::new() };
@@ -292,7 +293,8 @@ impl Heap {
 
     fn reset_nursery(&mut self, much_survived: bool) {
         let bytes = self.nursery.bytes();
-        let was_filled = self.cursor.addr() - self.nursery.start().addr() > bytes / 2 || bytes < super::LARGE_WORDS * WORD;
+        let was_filled =
+            self.cursor.addr() - self.nursery.start().addr() > bytes / 2 || bytes < super::LARGE_WORDS * WORD;
         self.pace.collections_since_rest = self.pace.collections_since_rest.saturating_add(1);
         let largest = match (self.pace.collections_since_rest > 2, much_survived) {
             (false, _) => RESTFUL_NURSERY_BYTES,

@@ -77,7 +77,13 @@ impl External {
 
 impl Heap {
     /// An object that owns `content`, which counts as `bytes` against the cap.
-    pub fn new_external(&mut self, class: Class, payload: Value, content: Box<dyn Any + Send>, bytes: usize) -> Outcome<External> {
+    pub fn new_external(
+        &mut self,
+        class: Class,
+        payload: Value,
+        content: Box<dyn Any + Send>,
+        bytes: usize,
+    ) -> Outcome<External> {
         let position = self.externals.free.last().map_or(self.externals.entries.len(), |&free| free as usize);
         // It starts old, so that only a full collection has to look at the table.
         let object = self.allocate_old(Header::checked(Kind::External, position)?.with_extra(class as u16))?;
@@ -88,11 +94,13 @@ impl Heap {
         if self.externals.free.pop().is_none() {
             self.externals.entries.push(None);
         }
-        self.externals.entries[position] = Some(Entry { object: object.value(Tag::Other), content: Some(content), bytes });
+        self.externals.entries[position] =
+            Some(Entry { object: object.value(Tag::Other), content: Some(content), bytes });
         Ok(External(object))
     }
 
     /// What the external owns, if it is a `T` and is not lent out.
+    #[cfg(feature = "patterns")]
     #[inline]
     pub fn content<T: Any>(&self, external: External) -> Option<&T> {
         self.externals.entries[external.0.header().length()].as_ref()?.content.as_ref()?.downcast_ref()

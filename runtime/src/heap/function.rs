@@ -133,7 +133,10 @@ impl Closure {
             .with(if signature.has_rest { Closure::HAS_REST } else { 0 })
             .with_extra(u16::try_from(signature.parameters).ok().filter(|_| is_plain).unwrap_or(u16::MAX));
         let entry = instance.code().image().code.as_ptr().wrapping_add(function.code.start as usize);
-        (header, [address_word(entry), instance.value(), if function.outer.is_some() { environment } else { Value::NULL }])
+        (
+            header,
+            [address_word(entry), instance.value(), if function.outer.is_some() { environment } else { Value::NULL }],
+        )
     }
 }
 
@@ -290,7 +293,9 @@ impl Value {
         let closure = self.as_closure().map(|closure| (closure.instance(), closure.entry()));
         let (instance, ip) = closure.or(self.as_generator().map(|generator| (generator.instance(), generator.ip())))?;
         let image = instance.code().image();
-        image.unit.functions[image.function_at(instance.offset_of(ip))].name.map(|name| image.unit.texts[name].to_owned())
+        image.unit.functions[image.function_at(instance.offset_of(ip))]
+            .name
+            .map(|name| image.unit.texts[name].to_owned())
     }
 }
 
@@ -327,7 +332,12 @@ impl Heap {
     /// # Safety
     /// `function` is one of the instance's, and `environment` has the layout that it needs, if it needs one.
     #[inline(always)]
-    pub unsafe fn try_closure(&mut self, instance: Instance, function: &pit_linker::Function, environment: Value) -> Option<Value> {
+    pub unsafe fn try_closure(
+        &mut self,
+        instance: Instance,
+        function: &pit_linker::Function,
+        environment: Value,
+    ) -> Option<Value> {
         let (header, words) = Closure::parts(instance, function, environment);
         let closure = self.bump(header, 1 + words.len())?;
         // SAFETY: the closure is new, and has these words.
@@ -337,7 +347,12 @@ impl Heap {
 
     /// # Safety
     /// As for [`Heap::try_closure`].
-    pub unsafe fn new_closure(&mut self, instance: Instance, function: &pit_linker::Function, environment: Value) -> Outcome<Value> {
+    pub unsafe fn new_closure(
+        &mut self,
+        instance: Instance,
+        function: &pit_linker::Function,
+        environment: Value,
+    ) -> Outcome<Value> {
         let (header, words) = Closure::parts(instance, function, environment);
         let closure = self.allocate(header)?;
         // SAFETY: the closure is new, and has these words.

@@ -33,7 +33,7 @@ pub(crate) use builder::TextBuilder;
 pub(crate) use cache::{FieldCache, TemplateCache};
 pub(crate) use collect::Collector;
 pub use collect::Statistics;
-pub(crate) use external::{Class, External};
+pub(crate) use external::Class;
 pub(crate) use function::{Cell, Closure, Environment, Generator, GeneratorState, Instance, KeyWalk};
 pub(crate) use object::MAX_LENGTH;
 pub(crate) use record::{Key, Record};

@@ -124,7 +124,9 @@ impl Header {
             Kind::Closure => (3, 0),
             Kind::Record => (2 + self.extra(), 0),
             Kind::Table => (3 + 2 * length, length),
-            Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::KeyWalk => (length, 0),
+            Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::KeyWalk => {
+                (length, 0)
+            }
         }
     }
 

@@ -48,7 +48,9 @@ impl Key {
     pub fn quick(value: Value) -> Option<Key> {
         let first = match value.as_text() {
             Some(text) => text.first().unwrap_or(' '),
-            None => return value.as_integer().filter(|_| value.float().abs() <= MAX_EXACT).map(Value::integer).map(Key),
+            None => {
+                return value.as_integer().filter(|_| value.float().abs() <= MAX_EXACT).map(Value::integer).map(Key);
+            }
         };
         (!matches!(first, '-' | '0'..='9')).then_some(Key(value))
     }
@@ -235,6 +237,7 @@ impl Heap {
     }
 
     /// The field with this name, or `null`.
+    #[cfg(feature = "time")]
     pub fn named_field(&mut self, record: Record, name: &str) -> Outcome<Value> {
         let key = self.named_key(name)?;
         Ok(self.field(record, key)?.into())
@@ -270,7 +273,8 @@ impl Heap {
 
     fn add_field(&mut self, record: Record, key: Key, value: Value, shape_limit: usize) -> Outcome<()> {
         let count = self.field_count(record);
-        let suits_shape = key.0 == Key::NOTE.0 || key.0.as_text().is_some_and(|text| text.len() <= MAX_SHAPE_KEY_LENGTH);
+        let suits_shape =
+            key.0 == Key::NOTE.0 || key.0.as_text().is_some_and(|text| text.len() <= MAX_SHAPE_KEY_LENGTH);
         if record.table().is_some() || count >= shape_limit || !suits_shape {
             let table = match record.table() {
                 Some(table) if !table.is_full() => table,

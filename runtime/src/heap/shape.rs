@@ -56,7 +56,15 @@ impl Shapes {
     pub fn new() -> Shapes {
         let root = Shape { key: Value::NULL, hash: 0, parent: EMPTY, fields: 0, is_marked: true };
         let (young, free) = (Vec::new(), Vec::new());
-        Shapes { all: vec![root; 2], young, free, transitions: HashTable::new(), recent: None, lookups: 0, recalls_young: false }
+        Shapes {
+            all: vec![root; 2],
+            young,
+            free,
+            transitions: HashTable::new(),
+            recent: None,
+            lookups: 0,
+            recalls_young: false,
+        }
     }
 
     #[inline(always)]
@@ -83,7 +91,9 @@ impl Shapes {
     #[inline]
     pub fn keys(&self, shape: ShapeId) -> impl Iterator<Item = Value> {
         let first = &self.all[shape as usize];
-        std::iter::successors(Some(first), |shape| Some(&self.all[shape.parent as usize])).take(first.fields.into()).map(|shape| shape.key)
+        std::iter::successors(Some(first), |shape| Some(&self.all[shape.parent as usize]))
+            .take(first.fields.into())
+            .map(|shape| shape.key)
     }
 
     /// Frees the shapes that a full collection did not mark, and gives their number.

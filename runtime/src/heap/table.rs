@@ -61,7 +61,8 @@ impl Table {
 
     pub fn entries(self) -> impl Iterator<Item = (Key, Value)> {
         // SAFETY: the entries in use are inside the table.
-        let entry = move |position: usize| unsafe { (Key(self.entry(position).read()), self.entry(position).add(1).read()) };
+        let entry =
+            move |position: usize| unsafe { (Key(self.entry(position).read()), self.entry(position).add(1).read()) };
         (0..self.count(USED)).map(entry).filter(|(key, _)| key.0 != DELETED)
     }
 
@@ -124,7 +125,12 @@ impl Heap {
     }
 
     /// A table of `entries`, whose keys differ, with room for `room` in all.
-    pub(super) fn new_table(&mut self, identity: Value, room: usize, entries: impl Iterator<Item = (Key, Value)>) -> Outcome<Table> {
+    pub(super) fn new_table(
+        &mut self,
+        identity: Value,
+        room: usize,
+        entries: impl Iterator<Item = (Key, Value)>,
+    ) -> Outcome<Table> {
         let capacity = room.max(4).next_power_of_two();
         let header = Header::checked(Kind::Table, capacity)?;
         self.charge_bytes(header.words() * WORD)?;

@@ -161,7 +161,8 @@ impl Text {
 
     #[inline(always)]
     pub fn len(self) -> usize {
-        self.object().map_or(usize::from((self.0.bits() >> (8 * SHORT_LENGTH)) as u8), |object| object.header().length())
+        self.object()
+            .map_or(usize::from((self.0.bits() >> (8 * SHORT_LENGTH)) as u8), |object| object.header().length())
     }
 
     /// The characters of a text in the heap. They never change, and last until the next collection.
@@ -326,7 +327,8 @@ impl Heap {
         unsafe {
             let shares = left.header().kind() == Kind::TextPrefix && left.header().has(Header::WIDE) == wide;
             let buffer = shares.then(|| left.child(1));
-            let buffer = match buffer.filter(|buffer| buffer.get(0).bits() == kept as u64 && buffer.capacity() >= total) {
+            let buffer = match buffer.filter(|buffer| buffer.get(0).bits() == kept as u64 && buffer.capacity() >= total)
+            {
                 Some(buffer) => buffer,
                 None => {
                     let buffer = self.new_bytes(total + total / 2)?;

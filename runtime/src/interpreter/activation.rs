@@ -55,7 +55,15 @@ impl HostCall {
     #[inline]
     fn call(&self, stack: &Stack) -> Call {
         let HostCall { callee, this, count, resume, .. } = *self;
-        Call { callee, this, arguments: stack.slot(self.arguments), count, out: stack.slot(self.out), resume, is_tail: false }
+        Call {
+            callee,
+            this,
+            arguments: stack.slot(self.arguments),
+            count,
+            out: stack.slot(self.out),
+            resume,
+            is_tail: false,
+        }
     }
 }
 
@@ -96,7 +104,11 @@ impl Machine {
     }
 
     /// Loads code, and gives its top level as a function. `provide` gives the statics that are not the image's own.
-    pub(crate) fn load(&mut self, code: &Arc<Code>, mut provide: impl FnMut(&mut Machine, &Static) -> Outcome<Value>) -> Outcome<Value> {
+    pub(crate) fn load(
+        &mut self,
+        code: &Arc<Code>,
+        mut provide: impl FnMut(&mut Machine, &Static) -> Outcome<Value>,
+    ) -> Outcome<Value> {
         let image = code.image();
         self.admit_frames(code.largest_frame())?;
         self.heap.reserve_scratch(size_of::<Value>() * image.statics.len())?;
@@ -127,7 +139,13 @@ impl Machine {
 
     /// Begins a call, which [`Machine::run`] goes on with.
     #[inline]
-    pub(crate) fn begin_call(&mut self, callee: Value, this: Value, arguments: impl ExactSizeIterator<Item = Value>, may_pause: bool) -> Outcome<()> {
+    pub(crate) fn begin_call(
+        &mut self,
+        callee: Value,
+        this: Value,
+        arguments: impl ExactSizeIterator<Item = Value>,
+        may_pause: bool,
+    ) -> Outcome<()> {
         if self.activations.len() >= MAX_ACTIVATIONS {
             let message = format!("calls between the host and scripts are nested past the limit of {MAX_ACTIVATIONS}");
             return Err(Fault::new(FaultKind::Stack, message));

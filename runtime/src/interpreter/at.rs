@@ -41,7 +41,9 @@ impl Input {
     const fn of<F: Form>(input: usize) -> Input {
         let position = F::OP.input_position(input);
         match (Location::at(F::OP, position, F::WIDE), position) {
-            (Some(location), Some(position)) if matches!(F::OP.info().operands[position], Operand::Static) => Input::Static(location),
+            (Some(location), Some(position)) if matches!(F::OP.info().operands[position], Operand::Static) => {
+                Input::Static(location)
+            }
             (Some(location), _) => Input::Slot(location),
             _ => {
                 let rest = input - F::OP.named_inputs();
@@ -177,7 +179,11 @@ impl<'m, F: Form> Here<'m, F> {
     /// Writes the result, if the form has a place for one.
     #[inline(always)]
     pub fn output(&mut self, value: Value) {
-        if const { F::OP.position(Operand::Out).is_some() || F::OP.position(Operand::Update).is_some() || F::OP.info().pushes > 0 } {
+        if const {
+            F::OP.position(Operand::Out).is_some()
+                || F::OP.position(Operand::Update).is_some()
+                || F::OP.info().pushes > 0
+        } {
             // SAFETY: the verifier has checked that the slot is inside the frame.
             unsafe { self.out().write(value) }
         }

@@ -92,7 +92,11 @@ impl Machine {
         let parameters = closure.parameters();
         // SAFETY: a frame fits at the arguments, and it has slots for the parameters, the rest and the receiver.
         unsafe {
-            let rest = if closure.has_rest() { Some(self.heap.array_from(call.arguments().0.get(parameters..).unwrap_or(&[]))?) } else { None };
+            let rest = if closure.has_rest() {
+                Some(self.heap.array_from(call.arguments().0.get(parameters..).unwrap_or(&[]))?)
+            } else {
+                None
+            };
             let fp = if call.is_tail {
                 copy_few(std::ptr::slice_from_raw_parts(call.arguments, call.count.min(parameters)), self.cursor.fp);
                 self.cursor.fp
@@ -165,7 +169,11 @@ impl Machine {
     /// # Safety
     /// The call's slots are on the stack.
     #[inline]
-    pub(super) unsafe fn set_arguments(&mut self, call: &mut Call, arguments: impl ExactSizeIterator<Item = Value>) -> Outcome<()> {
+    pub(super) unsafe fn set_arguments(
+        &mut self,
+        call: &mut Call,
+        arguments: impl ExactSizeIterator<Item = Value>,
+    ) -> Outcome<()> {
         call.count = arguments.len();
         self.make_room(call, call.count)?;
         for (index, argument) in (0..call.count).zip(arguments) {
@@ -221,6 +229,11 @@ impl Call {
 
 #[cold]
 fn not_a_function(callee: Value) -> Fault {
-    let fault = Fault::wrong_type(format!("cannot call {}", callee.described())).blaming(Blame::Callee, callee.described());
-    if callee.is_null() { fault.with_help("check the spelling: a missing field or argument reads as null") } else { fault }
+    let fault =
+        Fault::wrong_type(format!("cannot call {}", callee.described())).blaming(Blame::Callee, callee.described());
+    if callee.is_null() {
+        fault.with_help("check the spelling: a missing field or argument reads as null")
+    } else {
+        fault
+    }
 }

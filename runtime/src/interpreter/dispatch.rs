@@ -93,7 +93,13 @@ impl<O: Opcode, const WIDE: bool, Then: Continuation> Continuation for Encoded<O
     }
 }
 
-unsafe fn fast<C: Continuation>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+unsafe fn fast<C: Continuation>(
+    ip: *const u8,
+    fp: *mut Value,
+    statics: *mut Value,
+    machine: &mut Machine,
+    table: &'static Table,
+) -> Exit {
     // SAFETY: the table has this function for just the opcode that `C` runs.
     unsafe { C::go(Cursor { ip, fp, statics }, machine, table) }
 }
@@ -101,7 +107,13 @@ unsafe fn fast<C: Continuation>(ip: *const u8, fp: *mut Value, statics: *mut Val
 /// # Safety
 /// The cursor keeps the interpreter's rules, and is at an instruction of the form `F`.
 #[inline(never)]
-pub(super) unsafe fn second<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+pub(super) unsafe fn second<F: Form>(
+    ip: *const u8,
+    fp: *mut Value,
+    statics: *mut Value,
+    machine: &mut Machine,
+    table: &'static Table,
+) -> Exit {
     // SAFETY: the caller vouches for the form.
     F::Handler::second::<F>(unsafe { At::new(Cursor { ip, fp, statics }, machine, table) })
 }
@@ -110,7 +122,13 @@ pub(super) unsafe fn second<F: Form>(ip: *const u8, fp: *mut Value, statics: *mu
 /// As for [`second`].
 #[cold]
 #[inline(never)]
-pub(super) unsafe fn slow<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, table: &'static Table) -> Exit {
+pub(super) unsafe fn slow<F: Form>(
+    ip: *const u8,
+    fp: *mut Value,
+    statics: *mut Value,
+    machine: &mut Machine,
+    table: &'static Table,
+) -> Exit {
     machine.cursor = Cursor { ip, fp, statics };
     // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
     unsafe {
@@ -130,7 +148,13 @@ unsafe fn run_slow<F: Form>(machine: &mut Machine) {
 
 /// Saves the cursor, and returns to [`Machine::run`].
 #[inline(always)]
-pub(super) fn stop(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine, _: &'static Table) -> Exit {
+pub(super) fn stop(
+    ip: *const u8,
+    fp: *mut Value,
+    statics: *mut Value,
+    machine: &mut Machine,
+    _: &'static Table,
+) -> Exit {
     machine.cursor = Cursor { ip, fp, statics };
     Exit(())
 }

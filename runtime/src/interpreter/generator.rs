@@ -19,7 +19,14 @@ impl Machine {
     ///
     /// # Safety
     /// The cursor is in the code of `instance`. `resume` is its next instruction, and `top` the top of the stack there.
-    pub(super) unsafe fn suspend(&mut self, generator: Option<Generator>, instance: Instance, resume: *const u8, top: *mut Value, value: Value) -> Outcome<()> {
+    pub(super) unsafe fn suspend(
+        &mut self,
+        generator: Option<Generator>,
+        instance: Instance,
+        resume: *const u8,
+        top: *mut Value,
+        value: Value,
+    ) -> Outcome<()> {
         // SAFETY: the caller vouches for the frame, whose environment lies just below it.
         unsafe {
             let start = self.cursor.fp.sub(1);
@@ -54,7 +61,11 @@ impl Machine {
                     generator.slots().enumerate().for_each(|(index, value)| call.arguments.add(index).write(value));
                     self.sp = call.arguments.add(generator.slots().len());
                     self.sp.sub(1).write(sent);
-                    self.cursor = Cursor { ip: generator.ip(), fp: call.arguments.add(1), statics: generator.instance().statics() };
+                    self.cursor = Cursor {
+                        ip: generator.ip(),
+                        fp: call.arguments.add(1),
+                        statics: generator.instance().statics(),
+                    };
                 }
             }
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::activation::State;
 use super::Machine;
+use super::activation::State;
 use crate::heap::{Collector, Instance};
 use crate::value::Value;
 

@@ -48,17 +48,23 @@ pub(super) struct Caught {
 pub(super) fn offset_in(instance: Instance, cursor: Cursor, is_caller: bool) -> u32 {
     let offset = instance.offset_of(cursor.ip);
     // A loop over a generator returns to its own instruction.
-    let is_loop = || decode(&instance.code().image().code[offset as usize..]).is_some_and(|next| next.instruction.op.operation() == Op::ForNext);
+    let is_loop = || {
+        decode(&instance.code().image().code[offset as usize..])
+            .is_some_and(|next| next.instruction.op.operation() == Op::ForNext)
+    };
     offset - u32::from(is_caller && !is_loop())
 }
 
 pub(super) fn extend_trace(trace: &mut Vec<Place>, instance: Instance, offset: u32) {
-    if let Some(last) = trace.last_mut().filter(|last| last.offset == offset && std::ptr::eq(&*last.code, instance.code())) {
+    if let Some(last) =
+        trace.last_mut().filter(|last| last.offset == offset && std::ptr::eq(&*last.code, instance.code()))
+    {
         last.frames += 1;
         return;
     }
     if trace.len() == MAX_TRACE {
-        let omitted: usize = trace.drain(MAX_TRACE / 4..MAX_TRACE * 3 / 4).map(|place| place.frames + place.omitted).sum();
+        let omitted: usize =
+            trace.drain(MAX_TRACE / 4..MAX_TRACE * 3 / 4).map(|place| place.frames + place.omitted).sum();
         trace[MAX_TRACE / 4 - 1].omitted += omitted;
     }
     trace.push(Place { code: instance.shared_code(), offset, frames: 1, omitted: 0 });

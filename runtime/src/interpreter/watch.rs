@@ -87,7 +87,9 @@ impl Machine {
     /// The inputs of the instruction at the cursor.
     pub(crate) fn current_inputs(&self) -> Vec<Value> {
         let Some(instance) = self.cursor.instance().filter(|_| self.is_running()) else { return Vec::new() };
-        let Some(decoded) = decode(&instance.code().image().code[instance.offset_of(self.cursor.ip) as usize..]) else { return Vec::new() };
+        let Some(decoded) = decode(&instance.code().image().code[instance.offset_of(self.cursor.ip) as usize..]) else {
+            return Vec::new();
+        };
         let (instruction, op) = (decoded.instruction, decoded.instruction.op);
         let named = instruction.typed_operands().filter_map(|(kind, operand)| match kind {
             Operand::Slot | Operand::Update => Some(self.cursor.fp.wrapping_add(operand as usize)),
@@ -97,7 +99,10 @@ impl Machine {
         let (first, count) = match instruction.operand(Operand::Base) {
             Some(base) => {
                 let fixed = usize::from(op.operation().info().pops).saturating_sub(op.named_inputs());
-                (self.cursor.fp.wrapping_add(base as usize), fixed + instruction.operand(Operand::Count).unwrap_or(0) as usize)
+                (
+                    self.cursor.fp.wrapping_add(base as usize),
+                    fixed + instruction.operand(Operand::Count).unwrap_or(0) as usize,
+                )
             }
             None => (self.sp.wrapping_sub(instruction.pops() as usize), instruction.pops() as usize),
         };

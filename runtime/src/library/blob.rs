@@ -103,7 +103,8 @@ impl Given<'_> {
 
     /// The bits from the second argument to the third, if they are all in `blob`.
     fn range(self, blob: Blob) -> Outcome<Option<Range<usize>>> {
-        let place = |position, default| self.arguments.get(position).given().map_or(Ok(default), |_| self.place(position));
+        let place =
+            |position, default| self.arguments.get(position).given().map_or(Ok(default), |_| self.place(position));
         let (from, to) = (place(1, 0)?, place(2, blob.bits())?);
         Ok((from <= to && to <= blob.bits()).then_some(from..to))
     }
@@ -191,7 +192,8 @@ fn write_text(heap: &mut Heap, given: Given) -> Outcome<Value> {
 
 fn write_pad(heap: &mut Heap, given: Given) -> Outcome<Value> {
     let blob = given.blob(0)?;
-    let count = given.number(1, "a block size from 1 up", |size| bits::pad_bits(blob.bits(), Value::number(size).as_index()?))?;
+    let count = given
+        .number(1, "a block size from 1 up", |size| bits::pad_bits(blob.bits(), Value::number(size).as_index()?))?;
     append(heap, blob, count, |writer| writer.pad(count))
 }
 

@@ -67,7 +67,8 @@ fn decode(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
 
 fn encode(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [value, space, replacer, keys] = arguments.first();
-    let style = Style { indent: indent(heap, space)?, keys: keys.given().map(|keys| distinct(heap, keys)).transpose()? };
+    let style =
+        Style { indent: indent(heap, space)?, keys: keys.given().map(|keys| distinct(heap, keys)).transpose()? };
     match replacer.given() {
         None => Ok(encode::encode(heap, value, style)?.into()),
         Some(replacer) if replacer.is_function() => callbacks::replace(heap, value, replacer, style),
@@ -80,7 +81,9 @@ fn indent(heap: &mut Heap, space: Value) -> Outcome<Text> {
         Value::NULL => 1,
         Value::FALSE => 0,
         _ if let Some(count) = space.as_number() => count as usize,
-        _ if let Some(text) = space.as_text() => return heap.text_of(text.units().slice(0..text.len().min(MAX_INDENT))),
+        _ if let Some(text) = space.as_text() => {
+            return heap.text_of(text.units().slice(0..text.len().min(MAX_INDENT)));
+        }
         _ => return Err(unsuitable("json.encode", "a count, a text or `false` as its space", 1, space)),
     };
     heap.text_of(Units::Narrow(&[b' '; MAX_INDENT][..count.min(MAX_INDENT)]))

@@ -14,7 +14,9 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
     match (target.as_array(), target.as_text(), key.as_index()) {
         (Some(array), _, Some(index)) => Ok(array.at(index)),
         (_, Some(text), Some(index)) => Ok(text.units().get(index).map(|c| heap.character(c)).transpose()?.into()),
-        (Some(_), ..) | (_, Some(_), _) if key.as_text().is_some_and(|key| key.is("length")) => Err(habits::length(target)),
+        (Some(_), ..) | (_, Some(_), _) if key.as_text().is_some_and(|key| key.is("length")) => {
+            Err(habits::length(target))
+        }
         _ => Ok(Value::NULL),
     }
 }
@@ -43,7 +45,9 @@ pub(crate) fn put(heap: &mut Heap, target: Value, key: Value, value: Value) -> O
 
 #[cold]
 fn unsuitable_key(key: Value) -> Fault {
-    Fault::wrong_type(format!("{} cannot be a key", key.described())).at(1, key).with_help("a key is a text, a number or a record")
+    Fault::wrong_type(format!("{} cannot be a key", key.described()))
+        .at(1, key)
+        .with_help("a key is a text, a number or a record")
 }
 
 #[cold]
@@ -54,17 +58,22 @@ fn cannot_put(target: Value, key: Value) -> Fault {
         (Some(_), false) => Fault::wrong_type(format!("an array's index must be a number, not {}", key.described()))
             .at(1, key)
             .with_help("use a record for named fields; `array(a, 0, n)` gives a shorter array"),
-        (None, _) if target.is_text() => {
-            Fault::wrong_type("cannot change a text").at(0, target).with_help("make a new one, with `text(t, from, to)` and `+`")
-        }
+        (None, _) if target.is_text() => Fault::wrong_type("cannot change a text")
+            .at(0, target)
+            .with_help("make a new one, with `text(t, from, to)` and `+`"),
         (None, _) => Fault::wrong_type(format!("cannot set a field of {}", target.described())).at(0, target),
     }
 }
 
 fn record_operand(operator: &str, position: usize, operand: Value) -> Outcome<Record> {
     operand.as_record().ok_or_else(|| {
-        let fault = Fault::wrong_type(format!("`{operator}` needs a record, not {}", operand.described())).at(position, operand);
-        if operand.as_array().is_some() { fault.with_help("an array has `find(a, v)` and `filter(a, f)`") } else { fault }
+        let fault = Fault::wrong_type(format!("`{operator}` needs a record, not {}", operand.described()))
+            .at(position, operand);
+        if operand.as_array().is_some() {
+            fault.with_help("an array has `find(a, v)` and `filter(a, f)`")
+        } else {
+            fault
+        }
     })
 }
 
@@ -85,7 +94,9 @@ pub(crate) fn delete(heap: &mut Heap, target: Value, key: Value) -> Outcome<()> 
 }
 
 fn array_operand(action: &str, operand: Value) -> Outcome<Array> {
-    operand.as_array().ok_or_else(|| Fault::wrong_type(format!("can only {action} an array, not {}", operand.described())).at(0, operand))
+    operand.as_array().ok_or_else(|| {
+        Fault::wrong_type(format!("can only {action} an array, not {}", operand.described())).at(0, operand)
+    })
 }
 
 /// `array[] = value`

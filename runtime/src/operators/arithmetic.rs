@@ -22,7 +22,9 @@ fn cannot_add(left: Value, right: Value) -> Fault {
     let fault = mismatch(format!("cannot add {} and {}", left.described(), right.described()), left, right);
     match () {
         () if left.is_null() || right.is_null() => fault.with_help(NULL_HELP),
-        () if left.is_text() || right.is_text() => fault.with_help("convert with `text(x)`, or use a template: `…${x}`"),
+        () if left.is_text() || right.is_text() => {
+            fault.with_help("convert with `text(x)`, or use a template: `…${x}`")
+        }
         () if left.as_array().is_some() => fault.with_help("`array(a, b)` joins two arrays"),
         () => fault.with_help("`+` takes two numbers or two texts"),
     }
@@ -37,7 +39,8 @@ fn mismatch(message: String, left: Value, right: Value) -> Fault {
 /// The operand at `position` of an operator that takes only numbers.
 pub(crate) fn number(operator: &str, position: usize, operand: Value) -> Outcome<f64> {
     operand.as_number().ok_or_else(|| {
-        let fault = Fault::wrong_type(format!("`{operator}` needs a number, not {}", operand.described())).at(position, operand);
+        let fault = Fault::wrong_type(format!("`{operator}` needs a number, not {}", operand.described()))
+            .at(position, operand);
         match operand {
             Value::NULL => fault.with_help(NULL_HELP),
             _ if operand.is_text() => fault.with_help("convert with `number(x)`"),
@@ -57,7 +60,11 @@ pub(crate) fn compare(heap: &mut Heap, left: Value, right: Value) -> Outcome<Ord
     }
     left.float().partial_cmp(&right.float()).ok_or_else(|| {
         let fault = mismatch(format!("cannot compare {} with {}", left.described(), right.described()), left, right);
-        fault.with_help(if left.is_null() || right.is_null() { NULL_HELP } else { "only two numbers or two texts have an order" })
+        fault.with_help(if left.is_null() || right.is_null() {
+            NULL_HELP
+        } else {
+            "only two numbers or two texts have an order"
+        })
     })
 }
 

@@ -73,7 +73,9 @@ const OTHER_METHODS: &[(&str, &str)] = &[
 
 #[cold]
 pub(super) fn length(target: Value) -> Fault {
-    Fault::wrong_type(format!("{} has no field `length`", target.described())).at(0, target).with_help("write `length(x)`")
+    Fault::wrong_type(format!("{} has no field `length`", target.described()))
+        .at(0, target)
+        .with_help("write `length(x)`")
 }
 
 #[cold]

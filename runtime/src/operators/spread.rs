@@ -52,10 +52,13 @@ pub(crate) fn next_key(heap: &mut Heap, walk: KeyWalk, position: usize) -> Outco
 
 /// Appends the elements or characters of `source` from `start` on. Gives false if it is neither an array nor a text.
 pub(crate) fn try_append_all(heap: &mut Heap, target: Array, source: Value, start: usize) -> Outcome<bool> {
-    let Some(length) = source.as_array().map(Array::len).or(source.as_text().map(|text| text.len())) else { return Ok(false) };
+    let Some(length) = source.as_array().map(Array::len).or(source.as_text().map(|text| text.len())) else {
+        return Ok(false);
+    };
     for index in start..length {
         heap.charge(1)?;
-        let element = source.as_array().map_or_else(|| super::get(heap, source, index.into()), |array| Ok(array.at(index)))?;
+        let element =
+            source.as_array().map_or_else(|| super::get(heap, source, index.into()), |array| Ok(array.at(index)))?;
         heap.push(target, element)?;
     }
     Ok(true)

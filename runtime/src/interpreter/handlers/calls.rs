@@ -40,7 +40,15 @@ fn enter<F: Form>(mut at: At<F>, closure: Closure, this: Option<Value>, is_tail:
 /// The call that an instruction makes with its counted inputs.
 #[inline(always)]
 fn call_of<F: Form>(at: &Here<F>, this: Value, callee: Value, is_tail: bool) -> Call {
-    Call { callee, this, arguments: at.counted_start(), count: at.count(), out: at.out(), resume: at.next_ip(), is_tail }
+    Call {
+        callee,
+        this,
+        arguments: at.counted_start(),
+        count: at.count(),
+        out: at.out(),
+        resume: at.next_ip(),
+        is_tail,
+    }
 }
 
 macro_rules! calls {

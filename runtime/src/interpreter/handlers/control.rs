@@ -210,13 +210,26 @@ impl Handler for op::ForNext {
                 let (out, arguments, resume) = (at.rest().wrapping_add(2), at.rest().wrapping_add(4), at.cursor.ip);
                 // SAFETY: the slots just above the loop's state are free. The generator returns to this instruction,
                 // with the stack as it is now.
-                return unsafe { at.machine.invoke(Call { callee: subject, this: Value::NULL, arguments, count: 0, out, resume, is_tail: false }) };
+                return unsafe {
+                    at.machine.invoke(Call {
+                        callee: subject,
+                        this: Value::NULL,
+                        arguments,
+                        count: 0,
+                        out,
+                        resume,
+                        is_tail: false,
+                    })
+                };
             }
             (!has_ended).then_some((yielded, Value::ZERO))
         } else if let Some(walk) = subject.as_key_walk() {
             operators::next_key(at.heap(), walk, position)?.map(|(key, position)| (key, after(position)))
         } else {
-            operators::get(at.heap(), subject, position.into())?.given().filter(|_| subject.is_text()).map(|item| (item, after(position)))
+            operators::get(at.heap(), subject, position.into())?
+                .given()
+                .filter(|_| subject.is_text())
+                .map(|item| (item, after(position)))
         };
         if let Some((item, cursor)) = next {
             give_item(&mut at, item, cursor);

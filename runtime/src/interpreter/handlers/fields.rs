@@ -18,7 +18,10 @@ enum Member {
 
 /// The host function for a member of a host object. It is `None` for any other target.
 fn host_member(heap: &mut Heap, target: Value, member: Member, key: Value) -> Outcome<Option<Value>> {
-    let class = target.as_external().filter(|external| external.class() == Class::Object).and_then(|object| object.payload().as_array());
+    let class = target
+        .as_external()
+        .filter(|external| external.class() == Class::Object)
+        .and_then(|object| object.payload().as_array());
     class.map(|class| operators::get(heap, class.at(member as usize), key)).transpose()
 }
 
@@ -36,7 +39,12 @@ fn call_accessor<F: Form>(at: Here<F>, callee: Value, this: Value, value: Option
 }
 
 #[inline(always)]
-fn get<F: Form>(mut at: Here<F>, target: Value, key: Value, read: fn(&mut Heap, Value, Value) -> Outcome<Value>) -> Outcome<()> {
+fn get<F: Form>(
+    mut at: Here<F>,
+    target: Value,
+    key: Value,
+    read: fn(&mut Heap, Value, Value) -> Outcome<Value>,
+) -> Outcome<()> {
     let value = match host_member(at.heap(), target, Member::Getter, key)? {
         None => read(at.heap(), target, key)?,
         Some(Value::NULL) => host_member(at.heap(), target, Member::Method, key)?.into(),
@@ -49,7 +57,9 @@ fn get<F: Form>(mut at: Here<F>, target: Value, key: Value, read: fn(&mut Heap, 
 fn put<F: Form>(mut at: Here<F>, target: Value, key: Value, value: Value) -> Outcome<()> {
     match host_member(at.heap(), target, Member::Setter, key)? {
         None => operators::put(at.heap(), target, key, value)?,
-        Some(Value::NULL) => return Err(Fault::wrong_type("this host object has no such property to set").at(0, target)),
+        Some(Value::NULL) => {
+            return Err(Fault::wrong_type("this host object has no such property to set").at(0, target));
+        }
         Some(setter) => return call_accessor(at, setter, target, Some(value)),
     }
     at.done()

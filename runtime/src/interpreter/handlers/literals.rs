@@ -63,7 +63,8 @@ impl Handler for op::AppendAll {
         }
         let (out, arguments) = (at.out(), at.rest().wrapping_add(2));
         let callee = Value::from(&operators::SPREAD);
-        let mut call = Call { callee, this: Value::NULL, arguments, count: 0, out, resume: at.next_ip(), is_tail: false };
+        let mut call =
+            Call { callee, this: Value::NULL, arguments, count: 0, out, resume: at.next_ip(), is_tail: false };
         // SAFETY: the slots above the stack are free, and the result takes the place of the two inputs.
         unsafe {
             at.machine.set_arguments(&mut call, [target, source].into_iter())?;

@@ -158,7 +158,8 @@ impl<'a, U: Unit> Reader<'a, U> {
             return Ok(short);
         }
         let samples = [0, length / 2, length.wrapping_sub(1)].map(|index| units.get(index).map_or(0, |c| c as usize));
-        let recent = &mut self.recent_keys[samples.iter().fold(length, |hash, sample| 31 * hash + sample) % RECENT_KEYS];
+        let recent =
+            &mut self.recent_keys[samples.iter().fold(length, |hash, sample| 31 * hash + sample) % RECENT_KEYS];
         if recent.len() != length || recent.units().compare(units).is_ne() {
             *recent = self.heap.text_of(units)?;
         }

@@ -118,7 +118,11 @@ impl<'a> Writer<'a> {
         let (key, value) = self.fields.pop().expect("an open record has listed its fields");
         let key = self.heap.key_text(key)?.unwrap_or(Text::EMPTY);
         write_quoted(self.heap, self.out, key.units())?;
-        if self.style.indent.len() == 0 { self.put(b":")? } else { self.put(b": ")? }
+        if self.style.indent.len() == 0 {
+            self.put(b":")?
+        } else {
+            self.put(b": ")?
+        }
         Ok(value)
     }
 
