@@ -1,1 +1,50 @@
-//! Placeholder.
+//! Turns ƿit source into a [`Unit`].
+//!
+//! ```text
+//! source ─► lexer ─► tokens ─► parser ─► tree ─► emitter ─► Unit
+//! ```
+//!
+//! The frontend knows scopes and declarations, and nothing of slots: every variable access leaves it as `get_var` or
+//! `put_var`. This crate is a part of `pit-engine`, and has no stable API of its own.
+#![forbid(unsafe_code)]
+
+mod ast;
+mod emitter;
+mod habits;
+mod lexer;
+mod names;
+mod parser;
+
+use bumpalo::Bump;
+pub use emitter::Operands;
+pub use habits::explain_unknown_name;
+use pit_linker::{Problem, Span, Unit, UnitKind};
+
+/// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// One run reports at most this many errors.
+const MAX_PROBLEMS: usize = 20;
+
+/// Compiles `source`, whose lines end in `\n`. The errors are in the order of their places.
+pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
+    if source.len() > MAX_SOURCE_BYTES {
+        let message = format!("the source is past the limit of {} MB", MAX_SOURCE_BYTES >> 20);
+        return Err(vec![Problem::new(Span::default(), message).with_help("split it into modules")]);
+    }
+    let arena = Bump::new();
+    let unit = emitter::emit(parser::parse(&arena, source)?, kind)?;
+    Ok(Unit { name: name.to_owned(), line_starts: line_starts(source), ..unit })
+}
+
+/// Where the operands of one instruction of a function are written.
+///
+/// Only an error needs to know, so units do not store it, and this compiles the source again.
+pub fn operands_of(source: &str, kind: UnitKind, function: u32, instruction: u32) -> Option<Operands> {
+    let arena = Bump::new();
+    emitter::find_operands(parser::parse(&arena, source).ok()?, kind, function, instruction)
+}
+
+fn line_starts(source: &str) -> Vec<u32> {
+    memchr::memchr_iter(b'\n', source.as_bytes()).map(|end| end as u32 + 1).collect()
+}

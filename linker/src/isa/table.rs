@@ -75,6 +75,7 @@ instructions! {
         EnterScope "enter_scope" [Scope] 0 -> 0 "Opens a scope.";
         LeaveScope "leave_scope" [] 0 -> 0 "Closes the innermost scope.";
         RenewScope "renew_scope" [] 0 -> 0 "Gives the innermost scope fresh variables with the same values.";
+        ClearScope "clear_scope" [] 0 -> 0 "Sets the innermost scope's variables to null, since their declarations may be skipped.";
         Label "label" [Index] 0 -> 0 "Marks the target of jumps. It takes no bytes.";
     }
 

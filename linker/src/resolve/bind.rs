@@ -98,7 +98,7 @@ impl Binder<'_> {
             let operand = instruction.operands[0];
             match instruction.op {
                 Op::EnterScope => self.enter(operand, function)?,
-                Op::LeaveScope | Op::RenewScope => {
+                Op::LeaveScope | Op::RenewScope | Op::ClearScope => {
                     require(self.open_scopes.len() > outer_scopes, "no scope is open")?;
                     if instruction.op == Op::LeaveScope {
                         self.leave();

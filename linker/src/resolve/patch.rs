@@ -92,6 +92,11 @@ impl Patcher<'_> {
                     here = around.pop().unwrap_or(here);
                 }
                 Op::RenewScope => code.extend(owns_environment().then(|| Instruction::new(Op::CopyEnv, [], origin))),
+                // An environment starts as nulls, but a slot may hold what an earlier scope left there.
+                Op::ClearScope => code.extend(
+                    (around.last().map_or(0, |outside| outside.free_slot)..here.free_slot)
+                        .flat_map(|slot| [Instruction::new(Op::Null, [], origin), Instruction::new(Op::PutLoc, [slot], origin)]),
+                ),
                 Op::GetVar | Op::PutVar => {
                     code.extend(accesses.next().map(|&binding| self.access(instruction, binding, here.environment)));
                 }
