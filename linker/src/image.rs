@@ -1,9 +1,10 @@
 //! The image: verified bytes, which any number of heaps can run at once.
 
 use std::ops::{Deref, Range};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::{Layout, Signature, Span, Static, Unit};
+use crate::inspect::names::Names;
+use crate::{Layout, Signature, Span, Static, Unit, Variable};
 
 /// One function of an [`Assembly`].
 #[derive(Clone, Debug)]
@@ -29,6 +30,8 @@ pub struct Assembly {
     pub statics: Vec<Static>,
     /// The operands of `push_env`.
     pub layouts: Vec<Layout>,
+    /// Where each of the unit's declarations lives, so that listings can name slots.
+    pub variables: Vec<Variable>,
     /// The functions, in the order of their code.
     pub functions: Vec<Function>,
     /// The instructions of all functions.
@@ -74,6 +77,7 @@ pub struct Image {
     pub(crate) assembly: Assembly,
     /// The guard that holds from each offset up to the next.
     pub(crate) guards: Vec<(u32, Option<Guard>)>,
+    pub(crate) names: OnceLock<Names>,
 }
 
 impl Image {

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod image;
+pub mod inspect;
 pub mod isa;
 pub mod lexical;
 mod optimize;
@@ -24,6 +25,7 @@ mod verify;
 use std::sync::Arc;
 
 pub use image::{Assembly, Function, Guard, Image};
+pub use inspect::listing::describe;
 pub use optimize::optimize;
 pub use problem::{Problem, ProblemKind, Span};
 pub use program::{Body, Home, Layout, Program, Static, Variable};

@@ -20,7 +20,7 @@ const WIDTHS: [[Op; 3]; 3] = [
 
 /// Turns labels into distances, and instructions into bytes.
 pub fn shrink(program: Program) -> Result<Assembly, Problem> {
-    let Program { unit, statics, layouts, bodies, optimized, .. } = program;
+    let Program { unit, statics, layouts, variables, bodies, optimized } = program;
     let instructions: usize = bodies.iter().map(|body| body.code.len()).sum();
     let mut code = Vec::with_capacity(4 * instructions);
     let mut origins = Vec::with_capacity(instructions);
@@ -47,7 +47,7 @@ pub fn shrink(program: Program) -> Result<Assembly, Problem> {
         let (signature, locals, outer) = (source.signature, body.locals, body.outer);
         functions.push(Function { code: start as u32..code.len() as u32, signature, locals, frame_size: 0, outer });
     }
-    Ok(Assembly { unit, statics, layouts, functions, code, origins, optimized })
+    Ok(Assembly { unit, statics, layouts, variables, functions, code, origins, optimized })
 }
 
 /// Where things are in one function, with the jumps at their present widths.

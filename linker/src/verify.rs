@@ -63,7 +63,7 @@ pub fn verify(mut assembly: Assembly) -> Result<Image, Problem> {
         }
         function.frame_size = size;
     }
-    Ok(Image { assembly, guards })
+    Ok(Image { assembly, guards, names: Default::default() })
 }
 
 fn check_tables(assembly: &Assembly) -> Result<(), Problem> {

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use rstest::rstest;
 
 use super::*;
+use crate::inspect::Inspection;
 use crate::isa::{Instruction, Op, Operand, Stage};
 use crate::{
     Constant, Declaration, DeclarationKind, Globals, Provided, Scope, Signature, Texts, UnitFunction, UnitKind, link,
@@ -77,10 +78,15 @@ fn refusal_of(bytes: &[u8]) -> String {
     problem.message
 }
 
-/// Links with and without the optimizer, neither of which may panic, and tells whether both accepted the unit.
+/// Links with and without the optimizer and inspects, none of which may panic. Tells whether the unit was accepted.
 fn links(unit: Unit) -> bool {
     let unit = Arc::new(unit);
-    [false, true].map(|optimized| link(&unit, &Intrinsics, optimized).is_ok()) == [true; 2]
+    let is_linked = [false, true].map(|optimized| link(&unit, &Intrinsics, optimized).is_ok()) == [true; 2];
+    if is_linked {
+        let inspection = Inspection::new(&unit, &Intrinsics, None).unwrap();
+        assert!(inspection.functions.iter().all(|function| inspection.passes(function.index).len() == 4));
+    }
+    is_linked
 }
 
 #[test]

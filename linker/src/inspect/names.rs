@@ -1,0 +1,127 @@
+//! Works back from a slot to the variable in it. Blocks share slots, so the answer depends on the place in the code.
+
+use hashbrown::HashMap;
+
+use crate::isa::Op;
+use crate::{Assembly, Home, Image, TextId};
+
+/// How the code can refer to a variable of some scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Name(TextId),
+    Frame(u32),
+    Environment(u32),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Scope {
+    parent: Option<u32>,
+    function: usize,
+    has_environment: bool,
+}
+
+/// An index of an image's declarations.
+#[derive(Debug)]
+pub(crate) struct Names {
+    /// For each function, the innermost scope around each instruction of the unit.
+    scope_at: Vec<Vec<Option<u32>>>,
+    /// For each function, the one that it is written in.
+    makers: Vec<Option<usize>>,
+    scopes: Vec<Scope>,
+    declared: HashMap<(u32, Key), usize>,
+    globals: HashMap<u32, usize>,
+    /// For each layout, its variables.
+    captured: Vec<Vec<usize>>,
+}
+
+impl Image {
+    /// Only listings and traces need the index, so it is made on first use.
+    pub(super) fn names(&self) -> &Names {
+        self.names.get_or_init(|| Names::new(self))
+    }
+}
+
+impl Names {
+    fn new(assembly: &Assembly) -> Names {
+        let unit = &assembly.unit;
+        let mut names = Names {
+            scope_at: vec![Vec::new(); unit.functions.len()],
+            makers: vec![None; unit.functions.len()],
+            scopes: vec![Scope::default(); unit.scopes.len()],
+            declared: HashMap::new(),
+            globals: HashMap::new(),
+            captured: vec![Vec::new(); assembly.layouts.len()],
+        };
+        // The resolver has checked that each function is made once, and each scope opened and closed once.
+        let mut pending = vec![(0, None)];
+        while let Some((function, mut current)) = pending.pop() {
+            for instruction in &unit.functions[function].code {
+                let operand = instruction.operands[0];
+                if instruction.op == Op::EnterScope {
+                    names.enter(assembly, operand, current.replace(operand), function);
+                }
+                names.scope_at[function].push(current);
+                if instruction.op == Op::LeaveScope {
+                    current = current.and_then(|scope| names.scopes[scope as usize].parent);
+                } else if instruction.op == Op::Closure {
+                    names.makers[operand as usize] = Some(function);
+                    pending.push((operand as usize, current));
+                }
+            }
+        }
+        names
+    }
+
+    fn enter(&mut self, assembly: &Assembly, scope: u32, parent: Option<u32>, function: usize) {
+        let mut has_environment = false;
+        for index in assembly.unit.scopes[scope as usize].declarations.clone().map(|index| index as usize) {
+            self.declared.insert((scope, Key::Name(assembly.unit.declarations[index].name)), index);
+            match assembly.variables[index].home {
+                Home::Argument(slot) | Home::Local(slot) => self.declared.insert((scope, Key::Frame(slot)), index),
+                Home::Global(slot) => self.globals.insert(slot, index),
+                Home::Environment { layout, slot } => {
+                    has_environment = true;
+                    self.captured[layout as usize].push(index);
+                    self.declared.insert((scope, Key::Environment(slot)), index)
+                }
+            };
+        }
+        self.scopes[scope as usize] = Scope { parent, function, has_environment };
+    }
+
+    /// The scopes around an instruction of the unit, innermost first.
+    fn around(&self, function: usize, origin: usize) -> impl Iterator<Item = u32> {
+        let innermost = self.scope_at[function].get(origin).copied().flatten();
+        std::iter::successors(innermost, |&scope| self.scopes[scope as usize].parent)
+    }
+
+    fn find(&self, scopes: impl IntoIterator<Item = u32>, key: Key) -> Option<usize> {
+        scopes.into_iter().find_map(|scope| self.declared.get(&(scope, key)).copied())
+    }
+
+    pub(super) fn maker(&self, function: usize) -> Option<usize> {
+        self.makers[function]
+    }
+
+    pub(super) fn named(&self, function: usize, origin: usize, name: TextId) -> Option<usize> {
+        self.find(self.around(function, origin), Key::Name(name))
+    }
+
+    pub(super) fn in_frame(&self, function: usize, origin: usize, slot: u32) -> Option<usize> {
+        let own = self.around(function, origin).take_while(|&scope| self.scopes[scope as usize].function == function);
+        self.find(own, Key::Frame(slot))
+    }
+
+    pub(super) fn in_environment(&self, function: usize, origin: usize, depth: u32, slot: u32) -> Option<usize> {
+        let mut owners = self.around(function, origin).filter(|&scope| self.scopes[scope as usize].has_environment);
+        self.find(owners.nth(depth as usize), Key::Environment(slot))
+    }
+
+    pub(super) fn in_global(&self, slot: u32) -> Option<usize> {
+        self.globals.get(&slot).copied()
+    }
+
+    pub(super) fn in_layout(&self, layout: u32) -> &[usize] {
+        &self.captured[layout as usize]
+    }
+}
