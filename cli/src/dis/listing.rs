@@ -1,0 +1,156 @@
+//! The listings: one stage, two side by side, or what each pass changed.
+
+use std::io;
+
+use pit_engine::inspect::{Function, Inspection, Instruction, Listing, Mark, Stage};
+use unicode_width::UnicodeWidthStr;
+
+use super::page::{Page, Style, clip, pad};
+use super::tables;
+
+/// A source line is shown again whenever the code returns to it, so only so many characters of it are.
+const LONGEST_SOURCE: usize = 200;
+
+/// One long instruction pushes its own counterpart past this column, and not those of all the others.
+const WIDEST_LEFT: usize = 56;
+
+/// Instructions start under the text of their source line.
+const INDENT: &str = "      ";
+
+/// The columns that the mark between the two sides takes.
+const MARK_WIDTH: usize = 4;
+
+/// Lists `stage`, or else `pre` beside `post`.
+pub fn code(inspection: &Inspection, functions: &[&Function], stage: Option<Stage>, page: &mut Page) -> io::Result<()> {
+    for function in functions {
+        heading(inspection, function, page)?;
+        tables::variables(function, stage, page)?;
+        match stage {
+            Some(stage) => one_stage(inspection, function.listing(stage), page)?,
+            None => side_by_side(inspection, function, page)?,
+        }
+        page.line(&[])?;
+    }
+    match stage {
+        Some(Stage::Pre) => tables::summary(functions, &[Stage::Pre], page),
+        Some(stage) => tables::summary(functions, &[Stage::Pre, stage], page),
+        None => {
+            page.line(&[(Style::Dim, "* patched   < shrunk   + added   > a jump lands here")])?;
+            page.line(&[])?;
+            tables::summary(functions, Stage::ALL, page)
+        }
+    }
+}
+
+/// Lists what each pass took out and put in.
+pub fn passes(inspection: &Inspection, functions: &[&Function], page: &mut Page) -> io::Result<()> {
+    for function in functions {
+        heading(inspection, function, page)?;
+        for pass in inspection.passes(function.index) {
+            page.line(&[(Style::Bold, &format!("{}: ", pass.name)), (Style::Plain, &pass.summary)])?;
+            let mut source = Source::new(inspection);
+            for change in &pass.changes {
+                source.reach(change.line, page)?;
+                for (style, sign, texts) in [(Style::Red, "- ", &change.before), (Style::Green, "+ ", &change.after)] {
+                    for text in texts {
+                        page.line(&[(Style::Plain, INDENT), (Style::Plain, "  "), (style, sign), (style, text)])?;
+                    }
+                }
+            }
+            page.line(&[])?;
+        }
+    }
+    tables::summary(functions, Stage::ALL, page)
+}
+
+fn heading(inspection: &Inspection, function: &Function, page: &mut Page) -> io::Result<()> {
+    let mut place = format!(" at {}:{}", inspection.file, function.line);
+    if let Some(parent) = function.parent.filter(|&parent| parent != 0) {
+        place.extend([", in ", &inspection.functions[parent].name]);
+    }
+    page.line(&[(Style::Bold, &format!("function {} ({})", function.index, function.name)), (Style::Plain, &place)])?;
+    page.line(&[])
+}
+
+fn one_stage(inspection: &Inspection, listing: &Listing, page: &mut Page) -> io::Result<()> {
+    let mut source = Source::new(inspection);
+    for (instruction, cell) in listing.instructions.iter().zip(cells(listing)) {
+        source.reach(instruction.line, page)?;
+        page.line(&[(Style::Plain, INDENT), (Style::Plain, &cell)])?;
+    }
+    Ok(())
+}
+
+fn side_by_side(inspection: &Inspection, function: &Function, page: &mut Page) -> io::Result<()> {
+    let (left, right) = (cells(&function.pre), cells(&function.post));
+    let widest = |cells: &[String]| cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
+    let room = page.width.saturating_sub(INDENT.len() + MARK_WIDTH);
+    // Each side may have half of the room, and whatever the other one leaves.
+    let left_room = (room / 2).max(room.saturating_sub(widest(&right)));
+    let left_width = widest(&left).min(left_room).min(WIDEST_LEFT);
+    let row = |page: &mut Page, style: Style, before: &str, mark: Option<Mark>, after: &str| {
+        let (mark_style, sign) = match mark {
+            Some(Mark::Patched) => (Style::Yellow, "  * "),
+            Some(Mark::Shrunk) => (Style::Cyan, "  < "),
+            Some(_) => (Style::Green, "  + "),
+            None => (style, "    "),
+        };
+        let before = pad(&clip(before, left_room), left_width);
+        page.line(&[(Style::Plain, INDENT), (style, &before), (mark_style, sign), (mark_style, after)])
+    };
+
+    row(page, Style::Dim, "  pre", None, "  post")?;
+    let mut source = Source::new(inspection);
+    let mut linked = function.post.instructions.iter().zip(&right).peekable();
+    for (unlinked, before) in function.pre.instructions.iter().zip(&left) {
+        source.reach(unlinked.line, page)?;
+        let made: Vec<(&Instruction, &String)> =
+            std::iter::from_fn(|| linked.next_if(|(next, _)| next.origin <= unlinked.origin)).collect();
+        if made.is_empty() {
+            row(page, Style::Dim, before, None, "")?;
+        }
+        // An instruction stands beside what it became, and not beside what the linker put before that.
+        let beside = made.iter().position(|(made, _)| made.mark != Some(Mark::Added)).unwrap_or(0);
+        for (position, (made, after)) in made.into_iter().enumerate() {
+            row(page, Style::Plain, if position == beside { before } else { "" }, made.mark, after)?;
+        }
+    }
+    Ok(())
+}
+
+/// Each instruction after its offset, with `>` if a jump lands on it.
+fn cells(listing: &Listing) -> Vec<String> {
+    let mut signs = vec![' '; listing.instructions.len()];
+    listing.instructions.iter().filter_map(|jump| jump.target).for_each(|target| signs[target] = '>');
+    let digits = listing.totals.bytes.to_string().len().max(3);
+    let cell =
+        |(instruction, sign): (&Instruction, char)| format!("{sign} {:>digits$}  {instruction}", instruction.offset);
+    listing.instructions.iter().zip(signs).map(cell).collect()
+}
+
+/// Shows a source line whenever the code moves to it from another.
+struct Source<'a> {
+    inspection: &'a Inspection,
+    line: Option<u32>,
+}
+
+impl<'a> Source<'a> {
+    fn new(inspection: &'a Inspection) -> Self {
+        Source { inspection, line: None }
+    }
+
+    fn reach(&mut self, line: u32, page: &mut Page) -> io::Result<()> {
+        if self.line.replace(line) == Some(line) {
+            return Ok(());
+        }
+        let printable = |(count, c): (usize, char)| match c {
+            _ if count == LONGEST_SOURCE => '…',
+            '\t' => ' ',
+            _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+            _ => c,
+        };
+        let text = self.inspection.line(line).unwrap_or_default().trim();
+        let text: String = text.chars().take(LONGEST_SOURCE + 1).enumerate().map(printable).collect();
+        page.line(&[(Style::Dim, &format!("{line:>4} | ")), (Style::Bold, &text)])
+    }
+}

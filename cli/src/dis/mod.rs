@@ -1,0 +1,141 @@
+//! `pit dis`: shows what the linker made of a file.
+
+mod explorer;
+mod json;
+mod listing;
+mod page;
+mod tables;
+
+use std::collections::BTreeSet;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::{fmt, fs};
+
+use pit_engine::inspect::{Function, Inspection, Stage};
+
+use page::Page;
+
+/// The most function names that an error offers.
+const MOST_OFFERED: usize = 12;
+
+/// Show a file's bytecode before and after linking
+#[derive(clap::Args)]
+#[group(id = "dis")]
+#[command(after_help = "\
+Examples:
+  pit dis main.ce                              pre and post side by side
+  pit dis --stage opt --function fib main.ce   what runs for one function
+  pit dis --html main.html main.ce             a page to explore in a browser")]
+pub struct Options {
+    /// List one stage, in place of pre and post side by side
+    #[arg(long, value_enum)]
+    stage: Option<StageName>,
+    /// Show what each of resolve, optimize, shrink and verify changed
+    #[arg(long, conflicts_with = "stage")]
+    passes: bool,
+    /// Show only the function with this name or number
+    #[arg(long, value_name = "NAME")]
+    function: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the explorer, a page that needs no network, to OUT
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["stage", "passes", "json"])]
+    html: Option<PathBuf>,
+    /// A source file, a .pitc, or - for stdin
+    pub file: PathBuf,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum StageName {
+    /// The unit, with names and labels
+    Pre,
+    /// Resolved and shrunk: what `pit run -O0` executes
+    Post,
+    /// Optimized too: what `pit run` executes
+    Opt,
+}
+
+impl From<StageName> for Stage {
+    fn from(name: StageName) -> Stage {
+        match name {
+            StageName::Pre => Stage::Pre,
+            StageName::Post => Stage::Post,
+            StageName::Opt => Stage::Opt,
+        }
+    }
+}
+
+/// Why there is no listing, or not all of it.
+#[derive(Debug)]
+pub enum Error {
+    NoSuchFunction { name: String, file: String, offered: Vec<String> },
+    WouldOverwrite(PathBuf),
+    Page(PathBuf, io::Error),
+    Output(io::Error),
+}
+
+impl Error {
+    /// Whether the reader has gone away, which is no reason to complain.
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Error::Output(error) | Error::Page(_, error) if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Error::NoSuchFunction { name, file, offered } => {
+                write!(f, "{file} has no function `{name}`. Give a function's number, or one of: ")?;
+                write!(f, "{}", offered[..offered.len().min(MOST_OFFERED)].join(", "))?;
+                if offered.len() > MOST_OFFERED { write!(f, ", …") } else { Ok(()) }
+            }
+            Error::WouldOverwrite(path) => {
+                write!(f, "the page would overwrite the program {}. Give --html another name", path.display())
+            }
+            Error::Page(path, error) => write!(f, "cannot write {}: {error}", path.display()),
+            Error::Output(error) => write!(f, "cannot write the listing: {error}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Shows `inspection` as `options` ask. Text is fitted and coloured for stdout, which `out` is taken to be.
+pub fn show(inspection: &Inspection, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
+    let functions = select(inspection, options.function.as_deref())?;
+    if let Some(path) = &options.html {
+        if fs::canonicalize(path).is_ok_and(|page| fs::canonicalize(&options.file).is_ok_and(|file| page == file)) {
+            return Err(Error::WouldOverwrite(path.clone()));
+        }
+        let first = functions.first().map_or(0, |function| function.index);
+        let written = explorer::page(inspection, first).and_then(|page| fs::write(path, page));
+        return written.map_err(|error| Error::Page(path.clone(), error));
+    }
+
+    let stage = options.stage.map(Stage::from);
+    let mut out = BufWriter::new(out);
+    let written = if options.json {
+        json::write(inspection, &functions, stage, options.passes, &mut out)
+    } else if options.passes {
+        listing::passes(inspection, &functions, &mut Page::for_stdout(&mut out))
+    } else {
+        listing::code(inspection, &functions, stage, &mut Page::for_stdout(&mut out))
+    };
+    written.and_then(|()| out.flush()).map_err(Error::Output)
+}
+
+/// The functions with the `wanted` name or number, or else all.
+fn select<'a>(inspection: &'a Inspection, wanted: Option<&str>) -> Result<Vec<&'a Function>, Error> {
+    let functions = inspection.functions.iter();
+    let Some(wanted) = wanted else { return Ok(functions.collect()) };
+    let number = wanted.parse().ok();
+    let found: Vec<_> = functions.clone().filter(|it| it.name == wanted || Some(it.index) == number).collect();
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    let names: BTreeSet<&String> = functions.map(|function| &function.name).collect();
+    let mut offered: Vec<String> = names.into_iter().cloned().collect();
+    offered.sort_by_cached_key(|name| strsim::osa_distance(name, wanted));
+    Err(Error::NoSuchFunction { name: wanted.to_owned(), file: inspection.file.clone(), offered })
+}
