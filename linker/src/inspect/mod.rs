@@ -109,6 +109,6 @@ impl Steps {
 fn lines(unit: &Unit, source: &str) -> Vec<String> {
     let breaks = unit.line_starts.iter().map(|&start| start as usize);
     let ranges = [0].into_iter().chain(breaks.clone()).zip(breaks.chain([source.len()]));
-    let lines = ranges.map(|(start, end)| source.get(start..end).unwrap_or_default());
+    let lines = ranges.filter_map(|(start, end)| source.get(start..end)).take_while(|line| !line.is_empty());
     lines.map(|line| line.trim_end_matches(crate::lexical::is_line_end).to_owned()).collect()
 }

@@ -7,6 +7,8 @@ const KEYWORDS = new Set(('break case catch continue def default delete disrupt 
   'null of return switch this throw true try var while yield').split(' '));
 const TOKEN = /(\/\/.*)|("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\d[\w.]*)|([\p{ID_Start}$_][\p{ID_Continue}$?!]*)|\s+|[^]/gu;
 
+const counted = (count, noun) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;
@@ -80,15 +82,6 @@ function markVariable(node, id) {
   node.classList.toggle('use', id === currentVariable());
 }
 
-// The variable that the name at byte `start` of a line stands for, or declares.
-function variableNamed(name, line, start) {
-  const named = rowsOn(PRE, line).map(row => stages[PRE].rows[row])
-    .filter(instruction => variables.get(instruction.operands[0]?.variable)?.name === name);
-  const here = named.find(instruction => instruction.start === start);
-  const declared = declaredOn.get(line)?.find(variable => variable.name === name);
-  return here?.operands[0].variable ?? declared?.id ?? named[0]?.operands[0].variable;
-}
-
 function drawSourceRow(row) {
   const line = row + 1, text = data.source?.[row] ?? '', encoder = new TextEncoder();
   const node = baseRow(SOURCE, row, line, element('span', 'number', line));
@@ -111,7 +104,7 @@ function drawCodeRow(column, row) {
   const instruction = stages[column].rows[row];
   if (instruction.isHeading) {
     const { name, stages: listings } = instruction.fn;
-    const node = baseRow(column, row, null, name, element('small', '', `  ${listings[column - PRE].bytes} bytes`));
+    const node = baseRow(column, row, null, name, element('small', '', `  ${counted(listings[column - PRE].bytes, 'byte')}`));
     node.classList.add('heading');
     return node;
   }
@@ -153,6 +146,13 @@ function drawArrows(column, parent, first, end) {
   parent.append(svg);
 }
 
+const SOURCE_NOTE = data.source ? counted(functions.length - 1, 'function') : 'a compiled file holds no source text';
+
+function jumpsByWidth({ jumps }) {
+  const counts = jumps.flatMap((count, width) => count ? [`${count.toLocaleString('en')} × ${8 << width}-bit`] : []);
+  return counts.length ? `jumps: ${counts.join(', ')}` : 'no jumps';
+}
+
 const columns = COLUMN_NAMES.map((name, column) => {
   const section = document.getElementById(name), count = () => rowCount(column), stage = stages[column];
   const list = column === SOURCE
@@ -160,10 +160,8 @@ const columns = COLUMN_NAMES.map((name, column) => {
     : new List(section, name, count, row => drawCodeRow(column, row), (...shown) => drawArrows(column, ...shown));
   const largest = stage ? functions.reduce((most, fn) => Math.max(most, fn.stages[column - PRE].bytes), 0) : lineCount;
   section.style.setProperty('--digits', `${String(largest).length}ch`);
-  const jumps = stage?.jumps.flatMap((jumps, width) => jumps ? [`${jumps} × ${8 << width}-bit`] : []).join(', ');
-  section.querySelector('small').textContent = stage
-    ? `${stage.bytes.toLocaleString('en')} bytes${jumps && ` · jumps ${jumps}`}`
-    : data.source ? '' : 'a compiled file holds only line numbers';
+  const [size, note] = stage ? [counted(stage.bytes, 'byte'), jumpsByWidth(stage)] : [counted(lineCount, 'line'), SOURCE_NOTE];
+  section.querySelector('h2').append(' ', element('small', '', size), element('small', 'jumps', note));
   list.scroller.tabIndex = 0;
   return list;
 });

@@ -120,6 +120,24 @@ columns.forEach(({ scroller }, column) => {
   });
 });
 
+// Dragging the edge between two columns gives the width of one to the other.
+const sections = [...document.querySelectorAll('section')];
+sections.slice(1).forEach((right, position) => {
+  const left = sections[position], splitter = right.appendChild(element('div', 'splitter'));
+  splitter.addEventListener('pointerdown', event => {
+    event.preventDefault();
+    splitter.setPointerCapture(event.pointerId);
+  });
+  splitter.addEventListener('pointermove', event => {
+    if (!splitter.hasPointerCapture(event.pointerId)) return;
+    const widths = sections.map(section => section.offsetWidth), least = parseFloat(getComputedStyle(left).minWidth);
+    const both = widths[position] + widths[position + 1];
+    widths[position] = Math.min(Math.max(event.clientX - left.getBoundingClientRect().left, least), both - least);
+    widths[position + 1] = both - widths[position];
+    sections.forEach((section, at) => { section.style.flexGrow = widths[at]; });
+  });
+});
+
 const variablePanel = document.getElementById('variables');
 variablePanel.addEventListener('mousemove', event => point(null, numberAt(event, 'variable')));
 variablePanel.addEventListener('mouseleave', () => point(null, null));

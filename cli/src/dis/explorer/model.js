@@ -44,7 +44,7 @@ function readStage(column) {
 const stages = [null, ...STAGES.map(readStage)];
 
 // A compiled file has no source, but still knows its line numbers.
-const lineCount = data.source?.length ?? [...stages[PRE].byLine.keys()].reduce((a, b) => Math.max(a, b), 1);
+const lineCount = [...stages[PRE].byLine.keys()].reduce((a, b) => Math.max(a, b), data.source?.length ?? 1);
 
 // Each variable as the function that declares it sees it, and the pre rows that name it.
 const variables = new Map(), declaredOn = new Map(), uses = new Map();
@@ -63,6 +63,21 @@ const rowAt = place => place.column === SOURCE ? null : stages[place.column].row
 const lineAt = place => rowAt(place)?.line ?? place.row + 1;
 const rowsOn = (column, line) => stages[column].byLine.get(line) ?? [];
 const variablesOf = instruction => instruction.operands.map(operand => operand.variable).filter(id => variables.has(id));
+
+// The variable that the name at byte `start` of a line stands for, or declares.
+const namesByLine = new Map();
+function variableNamed(name, line, start) {
+  if (!namesByLine.has(line)) {
+    const names = new Map();
+    for (const instruction of rowsOn(PRE, line).map(row => stages[PRE].rows[row])) {
+      const variable = variables.get(instruction.operands[0]?.variable);
+      if (variable) names.set(variable.name, variable.id).set(`${variable.name} ${instruction.start}`, variable.id);
+    }
+    declaredOn.get(line)?.forEach(variable => names.set(variable.name, variable.id));
+    namesByLine.set(line, names);
+  }
+  return namesByLine.get(line).get(`${name} ${start}`) ?? namesByLine.get(line).get(name);
+}
 
 // A line can hold code of several functions. It belongs to the innermost one.
 function functionAt(place) {

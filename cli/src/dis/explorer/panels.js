@@ -7,7 +7,6 @@ const MARK_NOTES = {
   added: 'The linker added this instruction.',
 };
 
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 const code = text => element('code', '', text);
 const withCode = text => text.split('`').map((part, position) => position % 2 ? code(part) : part);
 const homeOf = ({ homes: [post, opt] }) => post === opt ? post : `${post} (opt: ${opt})`;
