@@ -125,6 +125,15 @@ impl Fault {
         self
     }
 
+    /// Forgets the part at fault, for an error that is raised again somewhere else.
+    #[must_use]
+    pub fn without_blame(mut self) -> Fault {
+        if let Cause::Error { blame, .. } = &mut *self.0 {
+            *blame = None;
+        }
+        self
+    }
+
     /// Adds something for the host to get back.
     #[must_use]
     pub fn with_attachment(mut self, value: std::sync::Arc<dyn std::any::Any + Send + Sync>) -> Fault {

@@ -16,7 +16,7 @@ mod native;
 mod operators;
 mod value;
 
-pub use api::{FunctionKind, Import, Local, Reply, Scope};
+pub use api::{FunctionKind, Import, Local, Parcel, Reply, Scope};
 pub use budget::{Budget, Reservation};
 pub use code::Code;
 pub use fault::{Blame, Cause, Fault, FaultKind, Limit, Outcome};

@@ -58,7 +58,8 @@ impl Exit {
 impl Emitter {
     pub(super) fn labelled(&mut self, name: Name, body: Stmt) {
         if self.find_label(name).is_some() {
-            self.refuse(name.span, "this label is already in use here", "give the inner statement another one");
+            let message = format!("the label `{}` is already in use here", &self.names.texts[name.id]);
+            self.refuse(name.span, &message, "give the inner statement another one");
         }
         let end = self.new_label();
         self.draft.enclosing.push(Enclosing::Labelled { name, end, is_loop: is_loop(body) });

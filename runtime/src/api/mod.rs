@@ -1,11 +1,13 @@
 //! The safe interface through which the engine makes and reads values, and answers calls of host functions.
 
 mod calls;
+mod parcel;
 mod values;
 
 use std::marker::PhantomData;
 
 pub use calls::{FunctionKind, Import, Reply};
+pub use parcel::Parcel;
 
 use crate::interpreter::{Handle, Machine};
 use crate::value::{Type, Value};

@@ -2,7 +2,7 @@
 
 use super::{Local, Scope};
 use crate::fault::Outcome;
-use crate::heap::{Heap, Key, TextBuilder};
+use crate::heap::{Heap, TextBuilder};
 use crate::library::{self, display, json, records};
 use crate::operators;
 use crate::value::Value;
@@ -80,16 +80,6 @@ impl<'s> Scope<'s> {
         self.reserve_scratch(size_of_val(&*fields))?;
         let listed = fields.into_iter().filter(|(key, _)| key.is_text());
         listed.map(|(key, value)| Ok((Local::new(self.heap().key_text(key)?), Local::new(value)))).collect()
-    }
-
-    /// Attaches a value to a record, where no script can see or copy it.
-    pub fn set_note(&mut self, record: Local<'s>, note: Local<'s>) -> Outcome<()> {
-        record.0.as_record().map_or(Ok(()), |record| self.heap().set_field(record, Key::NOTE, note.0))
-    }
-
-    /// What [`Scope::set_note`] attached.
-    pub fn note(&mut self, record: Local<'s>) -> Option<Local<'s>> {
-        self.heap().own_field(record.0.as_record()?, Key::NOTE).map(Local::new)
     }
 
     /// A stone blob of these bytes.

@@ -123,7 +123,8 @@ impl Machine {
         const FUEL: usize = 16;
         match disruption.fault.as_ref().map(Fault::cause) {
             Some(Cause::Limit(limit)) => Err((*limit).into()),
-            Some(Cause::Error { kind, message, .. }) if disruption.value.is_null() => {
+            Some(Cause::Error { kind, message, help, .. }) if disruption.value.is_null() => {
+                let message = &help.as_ref().map_or_else(|| message.clone(), |help| format!("{message}; {help}"));
                 self.heap.charge(FUEL)?;
                 let record = self.heap.new_record(None, 2)?;
                 for (name, text) in [("kind", kind.name()), ("message", message)] {

@@ -1,12 +1,14 @@
 //! Stopping a script so that a tracer or a profiler can look at it. This costs nothing when it is off.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use pit_linker::isa::{Operand, decode};
 
 use super::activation::State;
 use super::unwind::{extend_trace, offset_in};
-use super::{Event, Machine, Place};
+use super::{Cursor, Event, Machine, Place};
+use crate::code::Code;
 use crate::value::Value;
 
 /// Fuel runs out only at calls and backward jumps. Going on for up to this many instructions spreads the samples over
@@ -82,6 +84,16 @@ impl Machine {
             }
         }
         trace
+    }
+
+    /// The files whose top level is running, outermost first.
+    pub fn running_files(&self) -> Vec<Arc<Code>> {
+        let cursors = self.stack.frames().iter().map(|frame| frame.caller).chain([self.cursor]);
+        let at_top_level = |cursor: Cursor| {
+            let instance = cursor.instance()?;
+            (instance.code().image().function_at(instance.offset_of(cursor.ip)) == 0).then(|| instance.shared_code())
+        };
+        cursors.filter_map(at_top_level).collect()
     }
 
     /// The inputs of the instruction at the cursor.

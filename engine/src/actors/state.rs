@@ -1,0 +1,214 @@
+//! What one actor remembers between its turns.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hashbrown::{HashMap, HashSet};
+use pit_runtime::{Handle, Outcome, Reservation};
+
+use super::mail::{ActorId, Asker, Body, Cell, Event, Message, Seed, Ticket};
+use super::system::{System, Worker};
+use super::timers::{Alarm, Moment, moment_after};
+use crate::engine::Realm;
+
+/// About what each timer, request, child and waiting effect takes, with its handle and its place in a table.
+const BYTES_PER_ENTRY: usize = 256;
+
+/// An engine's part in a system of actors. A plain script has none, and pays nothing.
+#[derive(Default)]
+pub(crate) struct Membership {
+    pub(super) actor: Option<Box<Actor>>,
+    /// Whether the root has stopped, with no system having been made since.
+    pub(super) has_stopped: bool,
+}
+
+impl Membership {
+    #[inline]
+    pub fn is_member(&self) -> bool {
+        self.actor.is_some()
+    }
+}
+
+/// What a turn does to others once it has succeeded.
+pub(super) enum Effect {
+    Post(ActorId, Event),
+    /// The first reply to the message with this ticket.
+    Answer(Ticket, Message),
+    Start(ActorId, Seed),
+    StopSelf,
+}
+
+pub(super) enum TimerKind {
+    Delay,
+    Clock,
+    /// It fires only after so long without a message.
+    Unneeded(Duration),
+}
+
+pub(super) struct Timer {
+    pub callback: Handle,
+    pub kind: TimerKind,
+    pub due: Moment,
+}
+
+pub(super) struct Actor {
+    pub system: Arc<System>,
+    pub cell: Arc<Cell>,
+    pub outbox: Vec<Effect>,
+    pub receiver: Option<Handle>,
+    /// Messages that came before there was a receiver.
+    pub unreceived: VecDeque<Message>,
+    /// The callback of each request that awaits its reply. The host's own have none.
+    pub requests: HashMap<Ticket, Option<Handle>>,
+    /// How the host's request has ended.
+    pub hosts_reply: Option<Option<Message>>,
+    pub owed: HashMap<Ticket, Asker>,
+    pub children: HashMap<ActorId, Option<Handle>>,
+    pub coupled: HashSet<ActorId>,
+    pub timers: HashMap<Ticket, Timer>,
+    /// When the last message came. It is kept only once `$unneeded` has been called.
+    pub last_message: Option<Moment>,
+    /// Whether a turn has begun and not ended.
+    pub is_in_turn: bool,
+    pub has_greeted: bool,
+    last_ticket: Ticket,
+    /// What it took to start, and what its tables hold.
+    _own_memory: Option<Reservation>,
+    table_memory: Reservation,
+}
+
+impl Realm {
+    /// This engine's actor. The first time, that makes it the root of a new system.
+    pub(super) fn own_actor(&mut self) -> &mut Actor {
+        self.actor.has_stopped = false;
+        self.actor.actor.get_or_insert_with(|| {
+            let cell = Cell::new(ActorId::fresh(), None, Body::Absent);
+            Actor::new(System::new(Arc::clone(&self.shared), &cell), cell, None)
+        })
+    }
+}
+
+impl Actor {
+    pub fn new(system: Arc<System>, cell: Arc<Cell>, own_memory: Option<Reservation>) -> Box<Actor> {
+        Box::new(Actor {
+            table_memory: Reservation::new(Arc::clone(&system.shared.budget)),
+            has_greeted: cell.parent.is_none(),
+            system,
+            cell,
+            outbox: Vec::new(),
+            receiver: None,
+            unreceived: VecDeque::new(),
+            requests: HashMap::new(),
+            hosts_reply: None,
+            owed: HashMap::new(),
+            children: HashMap::new(),
+            coupled: HashSet::new(),
+            timers: HashMap::new(),
+            last_message: None,
+            is_in_turn: false,
+            last_ticket: 0,
+            _own_memory: own_memory,
+        })
+    }
+
+    pub fn new_ticket(&mut self) -> Ticket {
+        self.last_ticket += 1;
+        self.last_ticket
+    }
+
+    /// Counts the tables against the cap on memory. It goes by a few entries at a time, to leave the shared count alone.
+    pub fn count_memory(&mut self) -> Outcome<()> {
+        let entries = self.outbox.len()
+            + self.requests.len()
+            + self.owed.len()
+            + self.children.len()
+            + self.coupled.len()
+            + self.timers.len();
+        let (needed, held) = ((entries & !3) * BYTES_PER_ENTRY, self.table_memory.bytes());
+        match needed.cmp(&held) {
+            std::cmp::Ordering::Greater => self.table_memory.grow(needed - held)?,
+            std::cmp::Ordering::Less => self.table_memory.shrink(held - needed),
+            std::cmp::Ordering::Equal => {}
+        }
+        Ok(())
+    }
+
+    pub fn has_unreceived(&self) -> bool {
+        self.receiver.is_some() && !self.unreceived.is_empty()
+    }
+
+    pub fn set_timer(&mut self, callback: Handle, kind: TimerKind, delay: Duration) -> Outcome<Ticket> {
+        self.count_memory()?;
+        let (ticket, due) = (self.new_ticket(), moment_after(self.system.shared.clock.now(), delay));
+        self.arm(ticket, Timer { callback, kind, due });
+        Ok(ticket)
+    }
+
+    pub fn arm(&mut self, ticket: Ticket, timer: Timer) {
+        if self.system.timers.set(Alarm { due: timer.due, ticket, actor: self.cell.id.0 }) {
+            self.system.shared.bell.ring_all();
+        }
+        self.timers.insert(ticket, timer);
+    }
+
+    pub fn cancel_timer(&mut self, ticket: Ticket) {
+        if let Some(Timer { due, .. }) = self.timers.remove(&ticket) {
+            self.system.timers.cancel(Alarm { due, ticket, actor: self.cell.id.0 });
+        }
+    }
+
+    /// Carries out what the turn asked for, and tells whether the actor is to stop.
+    pub fn commit(&mut self, worker: &mut Worker) -> bool {
+        let (system, id) = (&self.system, self.cell.id);
+        if !std::mem::replace(&mut self.has_greeted, true)
+            && let Some(parent) = self.cell.parent
+        {
+            system.post(parent, Event::Greeting(id), worker);
+        }
+        let mut stops = false;
+        for effect in self.outbox.drain(..) {
+            match effect {
+                Effect::Post(to, event) => system.post(to, event, worker),
+                Effect::Answer(ticket, reply) => match self.owed.remove(&ticket) {
+                    Some(asker) => system.post(asker.actor, Event::Reply(asker.request, reply), worker),
+                    None => system.bounce(&Event::Message(reply), worker),
+                },
+                Effect::Start(child, seed) => system.spawn(child, id, seed, worker),
+                Effect::StopSelf => stops = true,
+            }
+        }
+        self.outbox.shrink_to(4);
+        stops
+    }
+
+    /// Tells everyone who has to know that this child has stopped.
+    pub fn retire(&mut self, reason: Option<String>, worker: &mut Worker) {
+        for ticket in self.timers.keys().copied().collect::<Vec<_>>() {
+            self.cancel_timer(ticket);
+        }
+        // Tables have no order, and a system on one thread must do the same on every run.
+        let mut owed: Vec<_> = self.owed.drain().collect();
+        owed.sort_unstable_by_key(|&(ticket, _)| ticket);
+        let mut dependants: Vec<_> = self.children.keys().chain(&self.coupled).copied().collect();
+        dependants.sort_unstable_by_key(|id| id.0);
+
+        let system = &self.system;
+        let unhandled = self.unreceived.drain(..).map(Event::Message).chain(system.close(&self.cell));
+        owed.into_iter().for_each(|(_, asker)| system.post(asker.actor, Event::NoReply(asker.request), worker));
+        unhandled.for_each(|event| system.bounce(&event, worker));
+        if let Some(parent) = self.cell.parent {
+            system.post(parent, Event::ChildEnded(self.cell.id, reason), worker);
+        }
+        dependants.into_iter().for_each(|dependant| system.post(dependant, Event::Stop, worker));
+    }
+}
+
+/// When the root goes, the whole system does.
+impl Drop for Actor {
+    fn drop(&mut self) {
+        if self.cell.parent.is_none() {
+            self.system.shut_down();
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Delivering events, and deciding which actor runs next.
+
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex};
+
+use crossbeam_deque::{Injector, Steal};
+use hashbrown::HashMap;
+
+use super::mail::{ActorId, Body, Cell, Event, Seed};
+use super::timers::Timers;
+use super::workers::Pool;
+use crate::Error;
+use crate::shared::{Shared, lock};
+
+/// The table of actors is in this many parts, so that threads seldom wait for each other.
+const SHARDS: usize = 32;
+
+pub(super) struct System {
+    pub shared: Arc<Shared>,
+    pub timers: Timers,
+    pub pool: Pool,
+    cells: [Mutex<HashMap<ActorId, Arc<Cell>>>; SHARDS],
+    ready: Injector<Arc<Cell>>,
+    /// Only the host's thread can run the root, so that has this in place of a turn in the queue.
+    root_is_ready: AtomicBool,
+    /// How many actors are ready or running.
+    scheduled: AtomicUsize,
+    is_ending: AtomicBool,
+    /// The limit that has ended the whole system, until the host hears of it.
+    failure: Mutex<Option<Error>>,
+}
+
+/// What one thread knows as it runs actors.
+pub(super) struct Worker {
+    pub is_host: bool,
+    /// The actor that it runs next. So a message and its reply stay on one core, and wake no other thread.
+    pub next: Option<Arc<Cell>>,
+}
+
+impl System {
+    pub fn new(shared: Arc<Shared>, root: &Arc<Cell>) -> Arc<System> {
+        let system = System {
+            shared,
+            timers: Timers::new(),
+            pool: Pool::default(),
+            cells: Default::default(),
+            ready: Injector::new(),
+            root_is_ready: false.into(),
+            scheduled: 0.into(),
+            is_ending: false.into(),
+            failure: Mutex::default(),
+        };
+        lock(system.shard(root.id)).insert(root.id, Arc::clone(root));
+        Arc::new(system)
+    }
+
+    fn shard(&self, id: ActorId) -> &Mutex<HashMap<ActorId, Arc<Cell>>> {
+        &self.cells[id.0 as usize % SHARDS]
+    }
+
+    pub fn cell(&self, id: ActorId) -> Option<Arc<Cell>> {
+        lock(self.shard(id)).get(&id).cloned()
+    }
+
+    pub fn spawn(self: &Arc<System>, id: ActorId, parent: ActorId, seed: Seed, worker: &mut Worker) {
+        let cell = Cell::new(id, Some(parent), Body::Unborn(seed));
+        let mut shard = lock(self.shard(id));
+        if self.is_ending() {
+            return;
+        }
+        shard.insert(id, Arc::clone(&cell));
+        drop(shard);
+        self.pool.start(self);
+        self.scheduled.fetch_add(1, SeqCst);
+        self.enqueue(cell, worker);
+    }
+
+    /// Delivers an event. If the actor has stopped, whoever waits on that event is told.
+    pub fn post(&self, to: ActorId, event: Event, worker: &mut Worker) {
+        let cell = self.cell(to);
+        let mailbox = cell.as_ref().map(|cell| lock(&cell.mailbox)).filter(|mailbox| !mailbox.is_closed);
+        let is_woken = match mailbox {
+            Some(mut mailbox) => {
+                if let (Event::Stop, Some(cell)) = (&event, &cell) {
+                    cell.is_doomed.store(true, Relaxed);
+                }
+                mailbox.events.push_back(event);
+                !std::mem::replace(&mut mailbox.is_scheduled, true)
+            }
+            None => return self.bounce(&event, worker),
+        };
+        if is_woken && let Some(cell) = &cell {
+            self.scheduled.fetch_add(1, SeqCst);
+            self.enqueue(Arc::clone(cell), worker);
+        }
+    }
+
+    pub fn bounce(&self, event: &Event, worker: &mut Worker) {
+        if let Some((sender, notice)) = event.bounce() {
+            self.post(sender, notice, worker);
+        }
+    }
+
+    /// Schedules an actor that has work which did not come by post.
+    pub fn wake(&self, cell: &Arc<Cell>, worker: &mut Worker) {
+        if !std::mem::replace(&mut lock(&cell.mailbox).is_scheduled, true) {
+            self.scheduled.fetch_add(1, SeqCst);
+            self.enqueue(Arc::clone(cell), worker);
+        }
+    }
+
+    fn enqueue(&self, cell: Arc<Cell>, worker: &mut Worker) {
+        if cell.parent.is_none() {
+            self.root_is_ready.store(true, SeqCst);
+            if !worker.is_host {
+                self.shared.bell.ring_all();
+            }
+        } else if worker.next.is_none() && self.ready.is_empty() {
+            worker.next = Some(cell);
+        } else {
+            self.share(cell);
+        }
+    }
+
+    fn share(&self, cell: Arc<Cell>) {
+        self.ready.push(cell);
+        self.shared.bell.ring_one();
+    }
+
+    /// Lets any thread have the actor that this one was going to run.
+    pub fn give_back(&self, worker: &mut Worker) {
+        if let Some(cell) = worker.next.take() {
+            self.share(cell);
+        }
+    }
+
+    /// After an actor has run: queues it again if it has more to do, and tells whether it had.
+    pub fn requeue(&self, cell: &Arc<Cell>, is_busy: bool, worker: &mut Worker) -> bool {
+        let mut mailbox = lock(&cell.mailbox);
+        let has_more = is_busy || !mailbox.events.is_empty();
+        mailbox.is_scheduled = has_more;
+        if !has_more && mailbox.events.capacity() > 16 {
+            mailbox.events = Default::default();
+        }
+        drop(mailbox);
+        if has_more {
+            self.enqueue(Arc::clone(cell), worker)
+        } else {
+            self.count_out(worker)
+        }
+        has_more
+    }
+
+    pub fn count_out(&self, worker: &Worker) {
+        if self.scheduled.fetch_sub(1, SeqCst) == 1 && !worker.is_host {
+            self.shared.bell.ring_all();
+        }
+    }
+
+    /// Closes a mailbox for good, and gives what was in it.
+    pub fn close(&self, cell: &Cell) -> impl Iterator<Item = Event> + use<> {
+        lock(self.shard(cell.id)).remove(&cell.id);
+        let mut mailbox = lock(&cell.mailbox);
+        mailbox.is_closed = true;
+        std::mem::take(&mut mailbox.events).into_iter()
+    }
+
+    pub fn fire_timers(&self, worker: &mut Worker) {
+        self.timers.fire(&self.shared.clock, |actor, ticket| self.post(actor, Event::Timer(ticket), worker));
+    }
+
+    pub fn take_ready(&self, worker: &mut Worker) -> Option<Arc<Cell>> {
+        worker.next.take().or_else(|| {
+            std::iter::repeat_with(|| self.ready.steal()).find(|steal| !steal.is_retry()).and_then(Steal::success)
+        })
+    }
+
+    pub fn take_root(&self) -> bool {
+        self.is_root_ready() && self.root_is_ready.swap(false, SeqCst)
+    }
+
+    pub fn is_root_ready(&self) -> bool {
+        self.root_is_ready.load(SeqCst)
+    }
+
+    pub fn ready_count(&self) -> usize {
+        self.ready.len()
+    }
+
+    pub fn is_anyone_scheduled(&self) -> bool {
+        self.scheduled.load(SeqCst) > 0
+    }
+
+    /// Whether nothing will ever happen again, unless the host makes it.
+    pub fn is_idle(&self) -> bool {
+        self.timers.is_empty_and(|| !self.is_anyone_scheduled())
+    }
+
+    pub fn is_ending(&self) -> bool {
+        self.is_ending.load(SeqCst)
+    }
+
+    /// Ends the system for a reason that the host is to hear of.
+    pub fn fail(&self, error: Error) {
+        lock(&self.failure).get_or_insert(error);
+        self.is_ending.store(true, SeqCst);
+        self.shared.bell.ring_all();
+    }
+
+    pub fn take_failure(&self) -> Option<Error> {
+        self.is_ending().then(|| lock(&self.failure).take()).flatten()
+    }
+
+    /// Stops every actor where it is, and frees them. Each holds the system, so dropping that would not.
+    pub fn shut_down(&self) {
+        self.is_ending.store(true, SeqCst);
+        self.pool.stop(&self.shared);
+        while !self.ready.steal().is_empty() {}
+        for shard in &self.cells {
+            for cell in std::mem::take(&mut *lock(shard)).into_values() {
+                // One that is locked is on a thread that is stuck, and that thread will drop it.
+                drop(cell.body.try_lock().map(|mut body| std::mem::take(&mut *body)));
+                lock(&cell.mailbox).events.clear();
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! `print` and `log`.
+
+use pit_runtime::{Local, Outcome, Scope};
+
+use crate::Engine;
+use crate::convert::Access;
+use crate::output::{CONSOLE, ERROR};
+
+/// Writing a line costs about as much as this many calls.
+const FUEL_PER_LINE: usize = 16;
+
+/// `log.error` looks at this many calls for its trace.
+const TRACE_DEPTH: usize = 64;
+
+type Show<'s> = fn(&mut Scope<'s>, Local<'s>) -> Outcome<String>;
+
+/// Adds the values to `line`, with spaces between them and a line end after.
+fn join<'s>(
+    mut line: String,
+    values: impl Iterator<Item = Local<'s>>,
+    show: Show<'s>,
+    access: &mut Access<'_, 's>,
+) -> Outcome<String> {
+    access.scope.charge(FUEL_PER_LINE)?;
+    for (position, value) in values.enumerate() {
+        let shown = show(access.scope, value)?;
+        if line.is_empty() && position == 0 {
+            access.scope.charge(shown.len() / 16)?;
+            line = shown;
+            continue;
+        }
+        access.spend(shown.len())?;
+        line.extend([if position > 0 { " " } else { "" }, &shown]);
+    }
+    line.reserve_exact(1);
+    line.push('\n');
+    Ok(line)
+}
+
+pub(super) fn print<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
+    let arguments: smallvec::SmallVec<[Local; 8]> =
+        (0..access.scope.argument_count()).map(|position| access.scope.argument(position)).collect();
+    let line = join(String::new(), arguments.into_iter(), Scope::display, access)?;
+    access.realm.shared.output.write(CONSOLE, &line).map(|()| Local::NULL)
+}
+
+pub(super) fn log<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
+    let (channel, values) = (access.scope.argument(0), access.scope.argument(1));
+    let (Some(channel), Some(count)) = (access.scope.read_text(channel)?, values.array_length()) else {
+        return Ok(Local::NULL);
+    };
+    let prefix = match channel.as_str() {
+        CONSOLE => String::new(),
+        _ if channel == ERROR || access.realm.shared.settings().log_channels.contains(&channel) => {
+            format!("{channel}: ")
+        }
+        _ => return Ok(Local::NULL),
+    };
+    let mut line = join(prefix, (0..count).map(|index| values.element(index)), Scope::json, access)?;
+    if channel == ERROR {
+        line += &Engine::describe_calls(access.scope.machine(), TRACE_DEPTH);
+        access.scope.charge(line.len())?;
+    }
+    access.realm.shared.output.write(&channel, &line).map(|()| Local::NULL)
+}

@@ -1,0 +1,171 @@
+//! Rust values as objects of a script.
+
+use std::any::{Any, TypeId};
+use std::marker::PhantomData;
+
+use pit_runtime::{FunctionKind, Local, Type};
+
+use super::function::finish;
+use super::{Callable, Direct, HostResult};
+use crate::convert::{Access, Converted, FromArgument, Misfit, for_each_arity};
+use crate::engine::Made;
+use crate::{Engine, FromValue, IntoValue, Result, Value};
+
+/// A Rust type that scripts can hold. A value of it moves into the engine, and is dropped when it is collected.
+///
+/// ```
+/// use pit_engine::{Class, Engine, HostObject, Object};
+///
+/// struct Counter { total: i64 }
+///
+/// impl HostObject for Counter {
+///     fn describe(class: &mut Class<Counter>) {
+///         class.method("add", |this: &mut Counter, n: i64| this.total += n);
+///         class.getter("total", |this| this.total);
+///         class.setter("total", |this, total: i64| this.total = total);
+///     }
+/// }
+///
+/// let mut engine = Engine::new();
+/// engine.register_fn("counter", || Counter { total: 0 });
+/// let counter: Object<Counter> = engine.eval("var c = counter(); c.total = 2; c.add(c.total + 1); c")?;
+/// assert_eq!(engine.with_object(&counter, |counter| counter.total)?, 5);
+/// # Ok::<(), pit_engine::Error>(())
+/// ```
+pub trait HostObject: Send + Sized + 'static {
+    /// Lists what scripts can do with one. Each engine asks once.
+    fn describe(class: &mut Class<Self>);
+}
+
+/// The methods and properties of a [`HostObject`].
+pub struct Class<T> {
+    /// Methods, getters and setters, as the runtime wants them.
+    members: [Vec<(String, Direct)>; 3],
+    object: PhantomData<fn(T)>,
+}
+
+/// A closure `FnMut(&mut T, A, B, …) -> R`, whose other parameters and result are as for a [`HostFn`](crate::HostFn).
+pub trait Method<T, Form>: Send + 'static {
+    #[doc(hidden)]
+    fn into_direct(self) -> Direct;
+}
+
+/// A handle to a [`HostObject`] that is in an engine. All that holds for a [`Value`] holds for it.
+pub struct Object<T>(Value, PhantomData<fn() -> T>);
+
+impl<T> Clone for Object<T> {
+    fn clone(&self) -> Object<T> {
+        Object(self.0.clone(), PhantomData)
+    }
+}
+
+impl<T> std::fmt::Debug for Object<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "Object<{}>", std::any::type_name::<T>())
+    }
+}
+
+impl<T: HostObject> Class<T> {
+    /// Adds `object.name(…)`.
+    pub fn method<Form>(&mut self, name: &str, method: impl Method<T, Form>) -> &mut Self {
+        self.add(0, name, method.into_direct())
+    }
+
+    /// Adds reading `object.name`.
+    pub fn getter<R: HostResult + 'static>(&mut self, name: &str, get: impl Fn(&T) -> R + Send + 'static) -> &mut Self {
+        self.add(1, name, Method::into_direct(move |this: &mut T| get(this)))
+    }
+
+    /// Adds `object.name = value`.
+    pub fn setter<V: FromValue, R: HostResult>(
+        &mut self,
+        name: &str,
+        set: impl FnMut(&mut T, V) -> R + Send + 'static,
+    ) -> &mut Self {
+        self.add(2, name, Method::<T, fn(V) -> R>::into_direct(set))
+    }
+
+    fn add(&mut self, table: usize, name: &str, function: Direct) -> &mut Self {
+        self.members[table].push((name.to_owned(), function));
+        self
+    }
+}
+
+fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_, 's>) -> Converted<&'b mut T> {
+    let content = access.scope.content(value).filter(|_| value.type_of() == Type::Host);
+    content.and_then(|content| content.as_mut()?.downcast_mut()).ok_or_else(|| {
+        let name = std::any::type_name::<T>();
+        Misfit::expected(&format!("the host's `{}`", name.rsplit("::").next().unwrap_or(name)), value)
+    })
+}
+
+macro_rules! methods {
+    ($(($($parameter:ident $position:tt)*))*) => {$(
+        impl<Func, T: HostObject, R: HostResult, $($parameter: FromArgument),*> Method<T, fn($($parameter),*) -> R> for Func
+        where
+            Func: FnMut(&mut T, $($parameter),*) -> R + Send + 'static,
+        {
+            fn into_direct(mut self) -> Direct {
+                Box::new(move |access| {
+                    let mut call = |access: &mut Access| {
+                        let _arguments = ($($parameter::from_argument($position, access)?,)*);
+                        let this = borrow(access.scope.receiver(), access).map_err(|misfit| misfit.about("the receiver"))?;
+                        Ok(self(this, $(_arguments.$position),*))
+                    };
+                    finish(call(access), access)
+                })
+            }
+        }
+    )*};
+}
+
+for_each_arity!(methods());
+
+fn make_class<'s, T: HostObject>(access: &mut Access<'_, 's>) -> pit_runtime::Outcome<Local<'s>> {
+    let mut class = Class::<T> { members: Default::default(), object: PhantomData };
+    T::describe(&mut class);
+    let tables = access.scope.array(class.members.len())?;
+    for members in class.members {
+        let table = access.scope.record(members.len())?;
+        for (name, function) in members {
+            let function = access.function(&name, FunctionKind::Host, Callable::Direct(function))?;
+            access.scope.set_named(table, &name, function)?;
+        }
+        access.scope.push(tables, table)?;
+    }
+    Ok(tables)
+}
+
+impl<T: HostObject> IntoValue for T {
+    fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
+        let class = access.once(Made::Class(TypeId::of::<T>()), make_class::<T>)?;
+        Ok(access.scope.host_object(class, Box::new(self))?)
+    }
+}
+
+impl<T: HostObject> FromValue for Object<T> {
+    fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Object<T>> {
+        borrow::<T>(value, access)?;
+        Ok(Object(Value::from_value(value, access)?, PhantomData))
+    }
+}
+
+impl<T> IntoValue for &Object<T> {
+    fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
+        (&self.0).into_value(access)
+    }
+}
+
+impl<T> IntoValue for Object<T> {
+    fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
+        self.0.into_value(access)
+    }
+}
+
+/// Host objects.
+impl Engine {
+    /// Lends `work` the Rust value behind a handle.
+    pub fn with_object<T: HostObject, R>(&mut self, object: &Object<T>, work: impl FnOnce(&mut T) -> R) -> Result<R> {
+        self.with_heap(|access| Ok(work(borrow(object.into_value(access)?, access)?)))
+    }
+}

@@ -1,0 +1,128 @@
+//! Asking the loader for a file, and compiling each file once.
+
+use std::sync::{Arc, LazyLock, Mutex, Weak};
+
+use hashbrown::HashMap;
+use pit_runtime::{Budget, Fault, FaultKind, Outcome, Reservation};
+
+use crate::convert::Access;
+use crate::script::Compiled;
+use crate::shared::lock;
+use crate::{Script, ScriptKind};
+
+/// Asking a loader costs about as much as this many calls.
+const FUEL_PER_SEARCH: usize = 2048;
+
+/// Compiling needs about this much memory for each byte of source, at the most.
+const MEMORY_PER_SOURCE_BYTE: usize = 64;
+
+/// What `use` or `$start` asks a [`Loader`] for.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// What the script passed, such as `lib/tickets`.
+    pub name: &'a str,
+    /// [`ScriptKind::Module`] for `use`, and [`ScriptKind::Program`] for `$start`.
+    pub kind: ScriptKind,
+    /// The name of the script that asks.
+    pub from: &'a str,
+}
+
+/// A file that a [`Loader`] has found.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    contents: Vec<u8>,
+}
+
+impl Source {
+    /// `contents` is source, or a compiled script. Errors show `name`, and files of one name are one module.
+    pub fn new(name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Source {
+        Source { name: name.into(), contents: contents.into() }
+    }
+}
+
+/// Finds the files that `use` and `$start` ask for. [`FileLoader`](crate::FileLoader) is one, and so is a closure.
+///
+/// ```
+/// use pit_engine::{Engine, Request, Source};
+///
+/// let mut engine = Engine::new();
+/// engine.set_loader(|request: &Request| {
+///     Ok((request.name == "double").then(|| Source::new("double.cm", "return n => 2 * n")))
+/// });
+/// assert_eq!(engine.eval::<i32>("use('double')(21)")?, 42);
+/// # Ok::<(), pit_engine::Error>(())
+/// ```
+pub trait Loader: Send + Sync + 'static {
+    /// Gives the file, or `None` to let the core modules be tried. An `Err` is the message of a disruption of kind
+    /// `module`. An engine asks only once for each request that succeeds.
+    fn load(&self, request: &Request) -> Result<Option<Source>, String>;
+}
+
+impl<F: Fn(&Request) -> Result<Option<Source>, String> + Send + Sync + 'static> Loader for F {
+    fn load(&self, request: &Request) -> Result<Option<Source>, String> {
+        self(request)
+    }
+}
+
+/// The answers that one engine has had from its loader.
+pub(crate) struct Found {
+    /// By the file that asked, the name that it asked for, and the kind.
+    answers: HashMap<(Arc<str>, String, ScriptKind), Option<Script>>,
+    memory: Reservation,
+}
+
+impl Found {
+    pub fn new(budget: &Arc<Budget>) -> Found {
+        Found { answers: HashMap::new(), memory: Reservation::new(Arc::clone(budget)) }
+    }
+
+    pub fn clear(&mut self) {
+        self.answers.clear();
+        self.memory.shrink(usize::MAX);
+    }
+}
+
+/// The file that `name` stands for in the file `origin`, if there is one.
+pub(crate) fn find(access: &mut Access, origin: &Arc<str>, name: &str, kind: ScriptKind) -> Outcome<Option<Script>> {
+    let shared = Arc::clone(&access.realm.shared);
+    let key = (Arc::clone(origin), name.to_owned(), kind);
+    if let Some(answer) = lock(&shared.found).answers.get(&key) {
+        return Ok(answer.clone());
+    }
+    let Some(loader) = shared.settings().loader.clone() else { return Ok(None) };
+    access.scope.charge(FUEL_PER_SEARCH)?;
+    let source =
+        loader.load(&Request { name, kind, from: origin }).map_err(|message| Fault::new(FaultKind::Module, message))?;
+    let script = source.map(|source| compile_once(access, &source, kind)).transpose()?;
+    if script.is_some() || super::core_names().any(|core| core == name) {
+        let mut found = lock(&shared.found);
+        found.memory.grow(4 * size_of_val(&key) + name.len())?;
+        found.answers.insert(key, script.clone());
+    }
+    Ok(script)
+}
+
+/// Compiles a file, unless some engine in the process still has it from the same contents.
+fn compile_once(access: &mut Access, source: &Source, kind: ScriptKind) -> Outcome<Script> {
+    type Key = (String, ScriptKind, u64);
+    static SCRIPTS: LazyLock<Mutex<HashMap<Key, Weak<Compiled>>>> = LazyLock::new(Mutex::default);
+    // Its keys are random, so no script can choose contents that collide.
+    static HASHER: LazyLock<std::hash::RandomState> = LazyLock::new(Default::default);
+
+    // The charge is the same whether or not another engine has been here, so that fuel stays deterministic.
+    access.scope.charge(source.contents.len())?;
+    let key = (source.name.clone(), kind, std::hash::BuildHasher::hash_one(&*HASHER, &source.contents));
+    let mut scripts = lock(&SCRIPTS);
+    if let Some(script) = scripts.get(&key).and_then(Script::upgrade) {
+        return Ok(script);
+    }
+    access.scope.reserve_scratch(source.contents.len().saturating_mul(MEMORY_PER_SOURCE_BYTE))?;
+    let script = Script::from_bytes(kind, &source.name, &source.contents).map_err(|error| error.to_fault())?;
+    if scripts.len() == scripts.capacity() {
+        scripts.retain(|_, script| script.strong_count() > 0);
+    }
+    scripts.insert(key, script.downgrade());
+    Ok(script)
+}

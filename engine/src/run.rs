@@ -1,0 +1,250 @@
+//! Running scripts and calling their functions.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use pit_runtime::{Code, Event, Failure, Local};
+use smallvec::SmallVec;
+
+use crate::convert::{Access, Converted};
+use crate::globals::Around;
+use crate::host::Flow;
+use crate::{
+    Engine, Error, ErrorKind, FileLoader, FromValue, Function, IntoArguments, IntoValue, Limit, Result, Script,
+    ScriptKind,
+};
+
+/// The name of the source that `eval` is given.
+const EVAL_NAME: &str = "<eval>";
+
+/// Where a call has got to.
+pub(crate) enum Step {
+    Returned,
+    Failed(Box<Failure>),
+    Paused,
+    Suspended,
+}
+
+/// Puts the engine in order again when a call from the host ends, even by a panic in a host function.
+struct Visit<'a> {
+    engine: &'a mut Engine,
+    /// The calls that were under way before, and that are not this one's to end.
+    depth: usize,
+    was_busy: bool,
+    is_complete: bool,
+}
+
+impl Drop for Visit<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.engine.is_busy = self.was_busy;
+        while !self.is_complete && self.engine.machine.depth() > self.depth {
+            self.engine.machine.abandon();
+        }
+    }
+}
+
+/// Running code.
+impl Engine {
+    /// Runs source, and gives the value of its last statement. Its top-level names become globals.
+    ///
+    /// Ask for `()` to ignore the value. This is one turn of the root actor: it does not wait for timers or messages.
+    ///
+    /// ```
+    /// # let mut engine = pit_engine::Engine::new();
+    /// engine.eval::<()>("def squares = array(4, n => n * n)")?;
+    /// assert_eq!(engine.eval::<Vec<u8>>("reverse(squares)")?, [9, 4, 1, 0]);
+    /// # Ok::<(), pit_engine::Error>(())
+    /// ```
+    pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
+        let script = compile_for_eval(source)?;
+        self.enter(|engine| engine.turn(|engine| engine.run_top_level(&script)))
+    }
+
+    /// Runs a compiled script. If it starts actors or sets timers, this goes on until they are done.
+    pub fn run<T: FromValue>(&mut self, script: &Script) -> Result<T> {
+        #[cfg(feature = "actors")]
+        let is_outermost = !self.is_busy;
+        self.enter(|engine| {
+            let result = engine.turn(|engine| engine.run_top_level(script));
+            #[cfg(feature = "actors")]
+            let result = engine.finish_program(result, is_outermost);
+            result
+        })
+    }
+
+    /// Runs a file of source or a compiled one. Unless the host has set a loader, `use` finds the file's package.
+    pub fn run_file<T: FromValue>(&mut self, path: impl AsRef<Path>) -> Result<T> {
+        let script = Script::from_file(&path)?;
+        if !self.realm.shared.settings().has_own_loader {
+            self.replace_loader(Arc::new(FileLoader::for_program(path)), false);
+        }
+        self.run(&script)
+    }
+
+    /// Calls a function with a tuple of arguments.
+    ///
+    /// ```
+    /// # let mut engine = pit_engine::Engine::new();
+    /// let greet = engine.eval("(name, n) => `${name} has ${n}`")?;
+    /// assert_eq!(engine.call::<String>(&greet, ("Ada", 3))?, "Ada has 3");
+    /// # Ok::<(), pit_engine::Error>(())
+    /// ```
+    #[inline]
+    pub fn call<T: FromValue>(&mut self, function: &Function, arguments: impl IntoArguments) -> Result<T> {
+        self.call_method(function, (), arguments)
+    }
+
+    /// Calls a function, with `receiver` as its `this`.
+    #[inline]
+    pub fn call_method<T: FromValue>(
+        &mut self,
+        function: &Function,
+        receiver: impl IntoValue,
+        arguments: impl IntoArguments,
+    ) -> Result<T> {
+        self.enter(|engine| {
+            engine.turn(|engine| {
+                engine.begin_call(function, receiver, arguments, false)?;
+                engine.complete()
+            })
+        })
+    }
+
+    fn run_top_level<T: FromValue>(&mut self, script: &Script) -> Result<T> {
+        self.begin_script(script, false)?;
+        self.complete()
+    }
+
+    /// Does the work of one of the host's calls, with a fresh budget unless a script is waiting for the host.
+    #[inline]
+    pub(crate) fn enter<T>(&mut self, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
+        self.enter_with(self.fuel, self.machine.depth(), work)
+    }
+
+    #[inline]
+    pub(crate) fn enter_with<T>(
+        &mut self,
+        fuel: Option<u64>,
+        depth: usize,
+        work: impl FnOnce(&mut Engine) -> Result<T>,
+    ) -> Result<T> {
+        let was_busy = std::mem::replace(&mut self.is_busy, true);
+        if !was_busy {
+            self.realm.shared.budget.renew(fuel, self.timeout);
+            self.machine.restart_meter();
+        }
+        let mut visit = Visit { engine: self, depth, was_busy, is_complete: false };
+        let result = work(visit.engine);
+        visit.is_complete = true;
+        drop(visit);
+        if was_busy {
+            return result;
+        }
+        if let Err(error) = &result {
+            self.recover_from(error);
+        }
+        match self.realm.shared.output.flush() {
+            Err(fault) if result.is_ok() => Err(Error::of_fault(fault, Vec::new())),
+            _ => result,
+        }
+    }
+
+    #[cold]
+    fn recover_from(&mut self, error: &Error) {
+        match error.kind() {
+            ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.budget.set_interrupted(false),
+            ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
+            _ => {}
+        }
+    }
+
+    /// Runs `work` as a turn of the actor, unless one is under way: its messages leave only if it succeeds.
+    #[inline]
+    pub(crate) fn turn<T>(&mut self, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
+        let result = work(self);
+        #[cfg(feature = "actors")]
+        if self.realm.actor.is_member() && self.machine.depth() == 0 {
+            self.end_hosts_turn(result.as_ref().err());
+        }
+        result
+    }
+
+    /// Gives `work` the heap, within a call from the host.
+    #[inline]
+    pub(crate) fn access<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> T) -> T {
+        self.machine.scope(|scope| work(&mut Access::new(scope, &mut self.realm)))
+    }
+
+    /// Gives `work` the heap, as a call from the host of its own.
+    pub(crate) fn with_heap<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
+        self.enter(|engine| Ok(engine.access(work)?))
+    }
+
+    pub(crate) fn begin_script(&mut self, script: &Script, may_pause: bool) -> Result<()> {
+        let code = script.link(Around::new(&self.realm, script.unit()))?;
+        self.begin_code(&code, script.origin(), may_pause)
+    }
+
+    pub(crate) fn begin_code(&mut self, code: &Arc<Code>, origin: &Arc<str>, may_pause: bool) -> Result<()> {
+        let begun = self.access(|access| {
+            let top_level = access.load(code, origin)?;
+            access.scope.begin_call(top_level, Local::NULL, &[], may_pause)
+        });
+        begun.map_err(|fault| Error::of_fault(fault, Vec::new()))
+    }
+
+    #[inline]
+    pub(crate) fn begin_call(
+        &mut self,
+        function: &Function,
+        receiver: impl IntoValue,
+        arguments: impl IntoArguments,
+        may_pause: bool,
+    ) -> Converted<()> {
+        self.access(|access| {
+            let (function, receiver) = (function.into_value(access)?, receiver.into_value(access)?);
+            let mut values = SmallVec::new();
+            arguments.push_to(&mut values, access)?;
+            Ok(access.scope.begin_call(function, receiver, &values, may_pause)?)
+        })
+    }
+
+    /// Runs the latest call, which cannot pause, to its end.
+    #[inline]
+    pub(crate) fn complete<T: FromValue>(&mut self) -> Result<T> {
+        loop {
+            match self.drive() {
+                Step::Returned => return self.take_result(),
+                Step::Failed(failure) => return Err(self.error_of(*failure)),
+                Step::Paused => {}
+                Step::Suspended => self.refuse_suspension(),
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn take_result<T: FromValue>(&mut self) -> Result<T> {
+        let converted = self.access(|access| T::from_value(access.scope.result(), access));
+        converted.map_err(|misfit| misfit.about("the result").into())
+    }
+
+    /// Runs the latest call until it ends or waits, and answers its calls of host functions on the way.
+    pub(crate) fn drive(&mut self) -> Step {
+        let mut last_sample = None;
+        loop {
+            match self.machine.run() {
+                Event::HostCall if self.answer() == Flow::Suspended => return Step::Suspended,
+                Event::HostCall => {}
+                Event::Returned => return Step::Returned,
+                Event::Failed(failure) => return Step::Failed(failure),
+                Event::Paused => return Step::Paused,
+                Event::Watched => self.observe(&mut last_sample),
+            }
+        }
+    }
+}
+
+pub(crate) fn compile_for_eval(source: &str) -> Result<Script> {
+    Script::compile(ScriptKind::Eval, EVAL_NAME, source)
+}

@@ -1,0 +1,242 @@
+//! Compiled scripts, and the files that hold them.
+
+use std::cell::RefCell;
+use std::io::{Read, Write};
+use std::path::Path;
+use std::sync::{Arc, Mutex, Weak};
+use std::time::{Duration, Instant};
+
+use pit_linker::{Globals, Problem, Provided, Unit, UnitKind, pitc};
+use pit_runtime::Code;
+
+use crate::decode::{clean, decode};
+use crate::error::File;
+use crate::globals::Around;
+use crate::shared::lock;
+use crate::{Error, ErrorKind, Result};
+
+/// The largest file that is read. A compiled file can be several times the size of its source.
+const MAX_FILE_BYTES: usize = 4 * pit_frontend::MAX_SOURCE_BYTES;
+
+/// How many linkings of one script are kept, for engines whose globals differ.
+const KEPT_LINKINGS: usize = 4;
+
+/// What a script is for, which decides what its top level may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ScriptKind {
+    /// As for [`Engine::eval`](crate::Engine::eval): its top-level names become globals, and its value is that of its
+    /// last statement.
+    Eval,
+    /// As a `.ce` file: its top-level names are private, and it has no value.
+    Program,
+    /// As a `.cm` file: its top-level names are private, and its value is what it returns.
+    Module,
+}
+
+/// Compiled code, which any number of engines on any threads can run. A clone shares it.
+///
+/// Names are resolved when an engine first runs it, so it does not depend on any host's globals.
+///
+/// ```
+/// use pit_engine::{Engine, Script, ScriptKind};
+///
+/// let script = Script::compile(ScriptKind::Eval, "price.ce", "amount * 1.25")?;
+/// for amount in [4, 8] {
+///     let mut engine = Engine::new();
+///     engine.set_global("amount", amount)?;
+///     assert_eq!(engine.run::<i32>(&script)?, amount * 5 / 4);
+/// }
+/// # Ok::<(), pit_engine::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Script(Arc<Compiled>);
+
+pub(crate) struct Compiled {
+    unit: Arc<Unit>,
+    source: Option<Arc<str>>,
+    /// Where `use` starts from. For a compiled file that is where it lies, and not where its source did.
+    origin: Arc<str>,
+    compile_time: Duration,
+    linkings: Mutex<Vec<Linking>>,
+}
+
+/// Linked code, and what it takes the outside names to be.
+struct Linking {
+    code: Arc<Code>,
+    assumed: Vec<(String, Option<Provided>)>,
+}
+
+/// Globals that note what they are asked.
+struct Noting<'a>(&'a dyn Globals, RefCell<Vec<(String, Option<Provided>)>>);
+
+impl Globals for Noting<'_> {
+    fn lookup(&self, name: &str) -> Option<Provided> {
+        let provided = self.0.lookup(name);
+        self.1.borrow_mut().push((name.to_owned(), provided));
+        provided
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.0.names()
+    }
+}
+
+impl std::fmt::Debug for Script {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_tuple("Script").field(&self.name()).finish()
+    }
+}
+
+impl Script {
+    /// Compiles source. Errors and traces call it `name`.
+    pub fn compile(kind: ScriptKind, name: &str, source: &str) -> Result<Script> {
+        let kind = match kind {
+            ScriptKind::Eval => UnitKind::Eval,
+            ScriptKind::Program => UnitKind::Program,
+            ScriptKind::Module => UnitKind::Module,
+        };
+        let (started, source): (_, Arc<str>) = (Instant::now(), clean(source).into());
+        match pit_frontend::compile(name, &source, kind) {
+            Ok(unit) => Ok(Script::of(unit, Some(source), name, started)),
+            Err(problems) => Err(Error::of_problems(problems, &File::of_source(name, source))),
+        }
+    }
+
+    /// Reads the contents of a file: a compiled script, or source of this `kind` in UTF-8 or UTF-16.
+    ///
+    /// Any bytes are safe to load. A compiled script that was cut short or changed is refused, here or when it is run.
+    ///
+    /// ```
+    /// # use pit_engine::{Engine, Script, ScriptKind};
+    /// let bytes = Script::compile(ScriptKind::Eval, "sum.ce", "1 + 2")?.to_bytes();
+    /// let script = Script::from_bytes(ScriptKind::Eval, "sum.pitc", &bytes)?;
+    /// assert_eq!(Engine::new().run::<i32>(&script)?, 3);
+    /// assert!(Script::from_bytes(ScriptKind::Eval, "sum.pitc", &bytes[..20]).is_err());
+    /// # Ok::<(), pit_engine::Error>(())
+    /// ```
+    pub fn from_bytes(kind: ScriptKind, name: &str, bytes: &[u8]) -> Result<Script> {
+        let started = Instant::now();
+        if pitc::is_compiled(bytes) || name.ends_with(".pitc") {
+            let unit = pitc::decode(bytes).map_err(|problem| Error::of_problems(vec![problem], &File::named(name)))?;
+            return Ok(Script::of(unit, None, name, started));
+        }
+        Script::compile(kind, name, &decode(bytes).map_err(|error| Error::undecodable(name, &error))?)
+    }
+
+    /// Reads a file as [`Script::from_bytes`] does. Source is a module if its name ends in `.cm`, or else a program.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Script> {
+        let (path, name) = (path.as_ref(), path.as_ref().to_string_lossy());
+        let bytes = read_at_most(path, MAX_FILE_BYTES)
+            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot read {name}: {error}")))?;
+        let kind = if path.extension().is_some_and(|extension| extension == "cm") {
+            ScriptKind::Module
+        } else {
+            ScriptKind::Program
+        };
+        Script::from_bytes(kind, &name, &bytes)
+    }
+
+    /// The contents of a `.pitc` file. The same source and name always give the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        pitc::encode(&self.0.unit)
+    }
+
+    /// Writes a `.pitc` file. If that fails, a file that was there is unchanged.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        write_atomically(path, &self.to_bytes())
+            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())))
+    }
+
+    /// The name that it was compiled under.
+    pub fn name(&self) -> &str {
+        &self.0.unit.name
+    }
+
+    fn of(unit: Unit, source: Option<Arc<str>>, origin: &str, started: Instant) -> Script {
+        let (unit, compile_time) = (Arc::new(unit), started.elapsed());
+        Script(Arc::new(Compiled { unit, source, origin: origin.into(), compile_time, linkings: Mutex::default() }))
+    }
+
+    pub(crate) fn unit(&self) -> &Arc<Unit> {
+        &self.0.unit
+    }
+
+    pub(crate) fn source(&self) -> Option<&Arc<str>> {
+        self.0.source.as_ref()
+    }
+
+    pub(crate) fn origin(&self) -> &Arc<str> {
+        &self.0.origin
+    }
+
+    pub(crate) fn downgrade(&self) -> Weak<Compiled> {
+        Arc::downgrade(&self.0)
+    }
+
+    pub(crate) fn upgrade(weak: &Weak<Compiled>) -> Option<Script> {
+        weak.upgrade().map(Script)
+    }
+
+    /// The code for an engine with these globals. It is linked only if no earlier linking fits.
+    pub(crate) fn link(&self, around: Around) -> Result<Arc<Code>> {
+        let optimized = !around.shared.settings().skips_optimizer;
+        let mut linkings = lock(&self.0.linkings);
+        let fits = |linking: &&Linking| {
+            linking.code.image().optimized == optimized
+                && linking.assumed.iter().all(|(name, provided)| around.lookup(name) == *provided)
+        };
+        if let Some(linking) = linkings.iter().find(fits) {
+            return Ok(Arc::clone(&linking.code));
+        }
+        let (started, globals) = (Instant::now(), Noting(&around, RefCell::default()));
+        let image =
+            pit_linker::link(&self.0.unit, &globals, optimized).map_err(|problems| self.link_error(problems))?;
+        let code = Code::new(image, self.0.source.clone());
+        let compile_time = if linkings.is_empty() { self.0.compile_time } else { Duration::ZERO };
+        lock(&around.shared.observations).note_build(compile_time, started.elapsed());
+        linkings.truncate(KEPT_LINKINGS - 1);
+        linkings.insert(0, Linking { code: Arc::clone(&code), assumed: globals.1.into_inner() });
+        Ok(code)
+    }
+
+    pub(crate) fn file(&self) -> File {
+        File::of_unit(&self.0.unit, self.source())
+    }
+
+    pub(crate) fn link_error(&self, mut problems: Vec<Problem>) -> Error {
+        if let Some(source) = self.source() {
+            let unknown = problems.iter_mut().filter(|problem| problem.kind == pit_linker::ProblemKind::UnknownName);
+            unknown.for_each(|problem| pit_frontend::explain_unknown_name(problem, source));
+        }
+        Error::of_problems(problems, &self.file())
+    }
+}
+
+/// Reads a file, which may be a device that never ends.
+pub(crate) fn read_at_most(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
+    let file = std::fs::File::open(path)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let too_large =
+        || std::io::Error::new(std::io::ErrorKind::FileTooLarge, format!("it is past the limit of {} MB", limit >> 20));
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(usize::try_from(size).ok().filter(|&size| size <= limit).ok_or_else(too_large)?)?;
+    file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Writes beside the file, and then renames, so that no reader ever sees a part of it.
+fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    static WRITES: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+    // Renaming would replace a link or a device, and not what it leads to.
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if path.exists() && !path.is_file() {
+        return std::fs::write(path, bytes);
+    }
+    let number = WRITES.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+    let draft = path.with_added_extension(format!("{}-{number}.tmp", std::process::id()));
+    let written =
+        std::fs::File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
+    written.and_then(|()| std::fs::rename(&draft, &path)).inspect_err(|_| drop(std::fs::remove_file(&draft)))
+}
