@@ -54,7 +54,8 @@ pub fn verify(mut assembly: Assembly) -> Result<Image, Problem> {
         handlers: Vec::new(),
         frame_size: 0,
     };
-    let sizes: Vec<u32> = assembly.functions.iter().map(|function| verifier.function(function)).collect::<Result<_, _>>()?;
+    let sizes: Vec<u32> =
+        assembly.functions.iter().map(|function| verifier.function(function)).collect::<Result<_, _>>()?;
     let guards = verifier.guards;
     for (index, (function, size)) in assembly.functions.iter_mut().zip(sizes).enumerate() {
         if size > MAX_FRAME_SLOTS {
@@ -75,7 +76,8 @@ fn check_tables(assembly: &Assembly) -> Result<(), Problem> {
         require(layout.parent.is_none_or(|parent| (parent as usize) < position), "environments form a cycle")?;
     }
     for (position, entry) in statics.iter().enumerate() {
-        let has_cache = (1..=entry.cache_words()).all(|word| matches!(statics.get(position + word), Some(Static::Cache)));
+        let has_cache =
+            (1..=entry.cache_words()).all(|word| matches!(statics.get(position + word), Some(Static::Cache)));
         require(has_cache, "a cache is missing")?;
     }
     Ok(())
@@ -85,7 +87,10 @@ impl Verifier<'_> {
     /// Checks one function, and gives the size of its frame.
     fn function(&mut self, function: &Function) -> Result<u32, Problem> {
         let parameters = function.signature.parameters;
-        require(parameters < u32::MAX - 2 && function.locals >= function.signature.filled_slots(), "a parameter has no slot")?;
+        require(
+            parameters < u32::MAX - 2 && function.locals >= function.signature.filled_slots(),
+            "a parameter has no slot",
+        )?;
         require(function.outer.is_none_or(|layout| (layout as usize) < self.assembly.layouts.len()), "no such layout")?;
         self.decode_all(function)?;
         self.frame_size = function.locals;
@@ -107,7 +112,10 @@ impl Verifier<'_> {
             let decoded = self.assembly.code.get(offset as usize..function.code.end as usize).and_then(decode);
             let decoded = decoded.ok_or_else(|| Problem::malformed("an instruction is cut short"))?;
             let op = decoded.instruction.op;
-            require(!matches!(op.info().stage, Stage::Unit | Stage::Runtime) && op != Op::Wide, "an instruction cannot be run")?;
+            require(
+                !matches!(op.info().stage, Stage::Unit | Stage::Runtime) && op != Op::Wide,
+                "an instruction cannot be run",
+            )?;
             require(!decoded.wide || op.can_widen(), "an instruction has no wide form")?;
             self.instructions.push((offset, decoded));
             offset += decoded.size as u32;
@@ -141,7 +149,8 @@ impl Verifier<'_> {
         let Some(mut state) = self.states[position] else { return Ok(()) };
         let op = instruction.op;
         for (part, expected) in op.info().run.iter().enumerate() {
-            let found = self.instructions.get(position + part).map(|(_, found)| (found.instruction.op.first(), found.wide));
+            let found =
+                self.instructions.get(position + part).map(|(_, found)| (found.instruction.op.first(), found.wide));
             require(found == Some((*expected, false)), "a run is cut short")?;
         }
         self.check_operands(&instruction)?;
@@ -189,7 +198,9 @@ impl Verifier<'_> {
                     // The callee's environment goes in the slot below its arguments.
                     value > 0 || fixed > 0 || !op.is_call()
                 }
-                Operand::Static => matches!(entry(), Some(Static::Constant(_) | Static::Global { .. } | Static::Intrinsic(_))),
+                Operand::Static => {
+                    matches!(entry(), Some(Static::Constant(_) | Static::Global { .. } | Static::Intrinsic(_)))
+                }
                 Operand::Global => match entry() {
                     Some(Static::Global { .. } | Static::Export { .. } | Static::Import(_)) => true,
                     Some(Static::Intrinsic(_)) => op.operation() == Op::GetGlobalSlot,
@@ -208,7 +219,12 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    fn stack_after(&mut self, function: &Function, instruction: &Instruction, top: Option<u32>) -> Result<Option<u32>, Problem> {
+    fn stack_after(
+        &mut self,
+        function: &Function,
+        instruction: &Instruction,
+        top: Option<u32>,
+    ) -> Result<Option<u32>, Problem> {
         let (pops, pushes) = (instruction.pops(), instruction.pushes());
         match instruction.op.first() {
             Op::StackAt => return Ok(Some(instruction.operands[0])),

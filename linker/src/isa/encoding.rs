@@ -30,7 +30,9 @@ impl Instruction {
     #[inline]
     pub fn is_wide(&self) -> bool {
         self.operands.iter().any(|&value| value > 0xff)
-            && self.typed_operands().any(|(kind, value)| !kind.is_jump() && u64::from(value) >> (8 * kind.size(false)) != 0)
+            && self
+                .typed_operands()
+                .any(|(kind, value)| !kind.is_jump() && u64::from(value) >> (8 * kind.size(false)) != 0)
     }
 
     /// The number of bytes that it encodes to. A marker takes none.

@@ -281,7 +281,11 @@ impl Instruction {
     #[inline]
     pub fn pops(&self) -> u32 {
         let info = self.op.info();
-        let counted = if info.stage == Stage::Optimized && info.operation != self.op { None } else { self.operand(Operand::Count) };
+        let counted = if info.stage == Stage::Optimized && info.operation != self.op {
+            None
+        } else {
+            self.operand(Operand::Count)
+        };
         counted.unwrap_or(0).saturating_add(info.pops.into())
     }
 

@@ -188,7 +188,15 @@ impl Lowering<'_, '_> {
         branch.jump()
     }
 
-    fn emit_form(&mut self, form: Op, taken: usize, original: &Instruction, first: usize, bottom: usize, label: Option<u32>) {
+    fn emit_form(
+        &mut self,
+        form: Op,
+        taken: usize,
+        original: &Instruction,
+        first: usize,
+        bottom: usize,
+        label: Option<u32>,
+    ) {
         let mut lowered = Instruction::new(form, [], original.origin);
         let mut input = first;
         for (&kind, operand) in form.info().operands.iter().zip(&mut lowered.operands) {

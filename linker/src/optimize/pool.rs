@@ -25,7 +25,10 @@ impl<'a> Pool<'a> {
     }
 
     pub fn integer(&mut self, value: i32) -> u32 {
-        *self.integers.entry(value).or_insert_with(|| Static::Constant(Constant::Number(value.into())).add_to(self.statics))
+        *self
+            .integers
+            .entry(value)
+            .or_insert_with(|| Static::Constant(Constant::Number(value.into())).add_to(self.statics))
     }
 
     pub fn null(&mut self) -> u32 {
@@ -33,7 +36,8 @@ impl<'a> Pool<'a> {
     }
 
     pub fn logical(&mut self, value: bool) -> u32 {
-        *self.words[1 + usize::from(value)].get_or_insert_with(|| Static::Constant(Constant::Logical(value)).add_to(self.statics))
+        *self.words[1 + usize::from(value)]
+            .get_or_insert_with(|| Static::Constant(Constant::Logical(value)).add_to(self.statics))
     }
 
     pub fn key_of(&self, field: u32) -> Option<TextId> {
@@ -59,7 +63,9 @@ impl<'a> Pool<'a> {
         match self.statics[position as usize] {
             Static::Constant(Constant::Null | Constant::Logical(_)) => true,
             Static::Constant(Constant::Number(number)) => number != 0.0,
-            Static::Constant(Constant::Text(text)) => self.unit.texts[text].len() <= SHORT_TEXT && self.unit.texts[text].is_ascii(),
+            Static::Constant(Constant::Text(text)) => {
+                self.unit.texts[text].len() <= SHORT_TEXT && self.unit.texts[text].is_ascii()
+            }
             _ => false,
         }
     }

@@ -28,7 +28,13 @@ pub(super) struct Stack {
 
 impl Stack {
     pub fn new(locals: u32, capacity: usize) -> Stack {
-        Stack { code: Vec::with_capacity(capacity), origin: 0, locals, depth: 0, window: Vec::with_capacity(2 * WINDOW) }
+        Stack {
+            code: Vec::with_capacity(capacity),
+            origin: 0,
+            locals,
+            depth: 0,
+            window: Vec::with_capacity(2 * WINDOW),
+        }
     }
 
     pub fn depth(&self) -> usize {

@@ -55,8 +55,14 @@ struct Binder<'a> {
 }
 
 pub(super) fn bind(unit: &Unit, globals: &dyn Globals) -> Result<Bindings, Vec<Problem>> {
-    let unplaced =
-        Variable { function: 0, scope: 0, home: Home::Local(0), captured_by: None, is_read: false, is_reassigned: false };
+    let unplaced = Variable {
+        function: 0,
+        scope: 0,
+        home: Home::Local(0),
+        captured_by: None,
+        is_read: false,
+        is_reassigned: false,
+    };
     let mut binder = Binder {
         unit,
         globals,
@@ -73,7 +79,8 @@ pub(super) fn bind(unit: &Unit, globals: &dyn Globals) -> Result<Bindings, Vec<P
         problems: Vec::new(),
     };
     let reached_all = |binder: &Binder| binder.bindings.order.len() == unit.functions.len();
-    if let Err(problem) = binder.function(0, 0).and_then(|_| require(reached_all(&binder), "a function is never made")) {
+    if let Err(problem) = binder.function(0, 0).and_then(|_| require(reached_all(&binder), "a function is never made"))
+    {
         return Err(vec![problem]);
     }
     binder.problems.sort_by_key(|problem| problem.span);
@@ -155,7 +162,8 @@ impl Binder<'_> {
         let source = &unit.functions[function as usize];
         let (name, position) = (instruction.operands[0], instruction.origin as usize);
         let span = source.spans[position];
-        let initialises = source.code[..position].last().is_some_and(|last| last.op == Op::Declare && last.operands[0] == name);
+        let initialises =
+            source.code[..position].last().is_some_and(|last| last.op == Op::Declare && last.operands[0] == name);
         let writes = instruction.op == Op::PutVar;
         let binding = self.visible[name as usize].unwrap_or_else(|| self.provide(name, span));
         let index = match binding {
@@ -178,7 +186,8 @@ impl Binder<'_> {
                 *reach = (*reach).min(self.bindings.functions[variable.function as usize].depth.unwrap_or(0));
             }
         } else if !self.usable[index] {
-            let problem = Problem::new(span, format!("`{}` is used before its declaration has ended", &unit.texts[name]));
+            let problem =
+                Problem::new(span, format!("`{}` is used before its declaration has ended", &unit.texts[name]));
             let problem = problem.with_related(declaration.span, "declared here");
             self.report(problem.with_help("move the declaration up, or give one of the variables another name"));
         }

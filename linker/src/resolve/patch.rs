@@ -43,7 +43,8 @@ pub(super) fn patch(unit: &Arc<Unit>, bindings: Bindings) -> Program {
         optimized: false,
     };
     let environments = vec![Environment::default(); unit.scopes.len()];
-    let mut patcher = Patcher { unit, program, environments, provided: vec![None; unit.texts.count()], first_constant: 0 };
+    let mut patcher =
+        Patcher { unit, program, environments, provided: vec![None; unit.texts.count()], first_constant: 0 };
     patcher.place_globals();
     patcher.first_constant = patcher.program.statics.len() as u32;
     patcher.program.statics.extend(unit.constants.iter().copied().map(Static::Constant));
@@ -93,10 +94,11 @@ impl Patcher<'_> {
                 }
                 Op::RenewScope => code.extend(owns_environment().then(|| Instruction::new(Op::CopyEnv, [], origin))),
                 // An environment starts as nulls, but a slot may hold what an earlier scope left there.
-                Op::ClearScope => code.extend(
-                    (around.last().map_or(0, |outside| outside.free_slot)..here.free_slot)
-                        .flat_map(|slot| [Instruction::new(Op::Null, [], origin), Instruction::new(Op::PutLoc, [slot], origin)]),
-                ),
+                Op::ClearScope => {
+                    code.extend((around.last().map_or(0, |outside| outside.free_slot)..here.free_slot).flat_map(
+                        |slot| [Instruction::new(Op::Null, [], origin), Instruction::new(Op::PutLoc, [slot], origin)],
+                    ))
+                }
                 Op::GetVar | Op::PutVar => {
                     code.extend(accesses.next().map(|&binding| self.access(instruction, binding, here.environment)));
                 }
@@ -104,12 +106,15 @@ impl Patcher<'_> {
                     // A `break` or `continue` leaves the environments of the scopes that it jumps out of.
                     let scope = bound.label_scopes[operand as usize];
                     let target = scope.map_or(outer, |scope| self.environments[scope as usize]);
-                    code.extend((target.depth..here.environment.depth).map(|_| Instruction::new(Op::PopEnv, [], origin)));
+                    code.extend(
+                        (target.depth..here.environment.depth).map(|_| Instruction::new(Op::PopEnv, [], origin)),
+                    );
                     code.push(instruction);
                 }
                 Op::PushConst => code.push(Instruction::new(Op::PushConst, [self.first_constant + operand], origin)),
                 Op::GetField | Op::PutField | Op::GetMethod | Op::DefineField => {
-                    let field = Static::Field { key: operand, writes: instruction.op.writes_field() }.add_to(&mut self.program.statics);
+                    let field = Static::Field { key: operand, writes: instruction.op.writes_field() }
+                        .add_to(&mut self.program.statics);
                     code.push(Instruction::new(instruction.op, [field], origin));
                 }
                 _ => code.push(instruction),
@@ -120,7 +125,14 @@ impl Patcher<'_> {
     }
 
     /// Places the variables of a scope, and makes its environment if one of them is captured.
-    fn enter(&mut self, scope: u32, outside: Context, signature: Signature, code: &mut Vec<Instruction>, origin: u32) -> Context {
+    fn enter(
+        &mut self,
+        scope: u32,
+        outside: Context,
+        signature: Signature,
+        code: &mut Vec<Instruction>,
+        origin: u32,
+    ) -> Context {
         let layout = self.program.layouts.len() as u32;
         let mut inside = outside;
         let mut size = 0;
