@@ -48,7 +48,9 @@ impl Case {
 
     /// Runs the case, and says how it fell short if it did.
     pub fn check(&self, mode: Mode) -> Result<(), String> {
-        let outcome = mode.run(&self.path.to_string_lossy(), &self.source, Some(FileLoader::for_program(&self.path)));
+        let outcome = mode.run(&self.path.to_string_lossy(), &self.source, |engine| {
+            engine.set_loader(FileLoader::for_program(&self.path))
+        });
         let output: String = self.header("//>").flat_map(|line| [line, "\n"]).collect();
         let ending = self.header("//!").next();
         if outcome.output == output && is_as_expected(&outcome.ending, ending, mode) {

@@ -1,6 +1,7 @@
 //! Conformance cases for pit, their runner, and a generator of random programs.
 
 mod case;
+pub mod differential;
 pub mod generate;
 mod mode;
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::mpsc;
 use std::time::Duration;
 
-use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Limit, Progress, Result, Script, ScriptKind};
+use pit_engine::{Activity, Engine, Error, ErrorKind, Limit, Progress, Result, Script, ScriptKind};
 
 /// Far more than any case needs, so that a hang is a failure and not a wait.
 const FUEL: u64 = 2_000_000_000;
@@ -67,7 +67,7 @@ impl Mode {
     pub const ALL: [Mode; 5] = [Mode::Optimized, Mode::Unoptimized, Mode::Stress, Mode::Compiled, Mode::Sliced];
 
     /// Runs a program and its actors, on one thread and a simulated clock.
-    pub fn run(self, name: &str, source: &str, loader: Option<FileLoader>) -> Outcome {
+    pub fn run(self, name: &str, source: &str, prepare: impl FnOnce(&mut Engine)) -> Outcome {
         let (sender, printed) = mpsc::channel();
         let mut engine = Engine::new();
         engine.set_sink(move |channel: &str, text: &str| {
@@ -78,7 +78,7 @@ impl Mode {
         engine.set_fuel(FUEL);
         engine.set_max_memory(MAX_MEMORY);
         engine.set_time(Duration::ZERO);
-        loader.into_iter().for_each(|loader| engine.set_loader(loader));
+        prepare(&mut engine);
         let result = self.compile(name, source).and_then(|script| self.run_script(&mut engine, &script));
         Outcome {
             output: printed.try_iter().collect(),
