@@ -5,13 +5,13 @@ use super::{Instruction, Listing, Mark, Totals};
 use crate::isa::{self, Decoded, Op, Operand, decode};
 use crate::{Image, Span};
 
-/// The instruction at `offset` in the image's code, as a listing shows it: its offset in its function, then its text.
+/// The instruction at `offset` in the image's code, as a listing shows it. Its jump counts from its function's start.
 pub fn describe(image: &Image, offset: usize) -> String {
     let found = u32::try_from(offset)
         .ok()
         .filter(|&offset| image.origins.binary_search_by_key(&offset, |&(start, _)| start).is_ok());
     match found.and_then(|offset| Lister::new(image, image.function_at(offset)).decoded(offset)) {
-        Some((_, instruction)) => format!("{:>5}  {instruction}", instruction.offset),
+        Some((_, instruction)) => instruction.to_string(),
         None => format!("no instruction starts at {offset}"),
     }
 }
