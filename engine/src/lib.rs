@@ -23,6 +23,7 @@
 #[cfg(feature = "actors")]
 mod actors;
 mod builtins;
+mod check;
 mod convert;
 mod decode;
 mod engine;

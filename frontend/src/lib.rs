@@ -12,12 +12,14 @@ mod ast;
 mod emitter;
 mod habits;
 mod lexer;
+mod lint;
 mod names;
 mod parser;
 
 use bumpalo::Bump;
 pub use emitter::Operands;
 pub use habits::explain_unknown_name;
+pub use lint::lint;
 use pit_linker::{Problem, Span, Unit, UnitKind};
 
 /// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.

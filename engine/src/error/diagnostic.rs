@@ -71,7 +71,7 @@ impl File {
         File { name: unit.name.clone(), source: source.cloned(), unit: Some(Arc::clone(unit)) }
     }
 
-    pub(super) fn locate(&self, span: Span) -> Location {
+    pub fn locate(&self, span: Span) -> Location {
         let before = self.source.as_deref().and_then(|source| source.get(..span.start as usize));
         let line = match &self.unit {
             Some(unit) => unit.line_of(span.start) as usize,

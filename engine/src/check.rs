@@ -1,0 +1,45 @@
+//! Finding fault with a script without running it.
+
+use crate::globals::Around;
+use crate::{Diagnostic, Engine, Error, Result, Script};
+
+/// Checking.
+impl Engine {
+    /// Links a script against this engine's globals, and gives its unused variables and unreachable code as warnings.
+    ///
+    /// With `strict`, whatever ƿit's late dialect refuses is among them as an error. They are in the order of their
+    /// places, and after 100 of either kind one more counts the rest. A script that does not link is an `Err`.
+    ///
+    /// A compiled file has no source, so it gets no warnings, and to check it strictly is an `Err`.
+    ///
+    /// ```
+    /// use pit_engine::{Engine, Script, ScriptKind};
+    ///
+    /// let script = Script::compile(ScriptKind::Program, "greet.ce", "var name = args[0] ?? 'world'")?;
+    /// let warnings = Engine::new().check(&script, false)?;
+    /// assert_eq!(warnings[0].message(), "`name` is never used");
+    ///
+    /// let findings = Engine::new().check(&script, true)?;
+    /// assert_eq!(findings[1].message(), "strict ƿit does not allow `??`");
+    /// assert!(!findings[1].is_warning());
+    /// # Ok::<(), pit_engine::Error>(())
+    /// ```
+    pub fn check(&self, script: &Script, strict: bool) -> Result<Vec<Diagnostic>> {
+        let around = Around::new(&self.realm, script.unit());
+        let mut program = pit_linker::resolve(script.unit(), &around).map_err(|all| script.link_error(all))?;
+        let findings = match script.source() {
+            Some(source) => pit_frontend::lint(source, &program, strict),
+            None if strict => {
+                let (file, source) = (script.origin(), script.name());
+                return Err(Error::usage(format!("{file} is compiled, and a strict check needs its source, {source}")));
+            }
+            None => Vec::new(),
+        };
+        pit_linker::optimize(&mut program)
+            .and_then(|()| pit_linker::shrink(program))
+            .and_then(pit_linker::verify)
+            .map_err(|problem| script.link_error(vec![problem]))?;
+        let file = script.file();
+        Ok(findings.into_iter().map(|finding| Diagnostic::of_problem(finding, &file)).collect())
+    }
+}
