@@ -87,6 +87,15 @@ impl Interrupter {
         self.set(false);
     }
 
+    /// Flushes the engine's [`Sink`], for a host that is about to end the process under a script that is blocked.
+    ///
+    /// It waits for a write that is under way.
+    pub fn flush_output(&self) {
+        if let Some(shared) = self.0.upgrade() {
+            let _ = shared.output.flush();
+        }
+    }
+
     fn set(&self, is_interrupted: bool) {
         if let Some(shared) = self.0.upgrade() {
             shared.budget.set_interrupted(is_interrupted);

@@ -11,10 +11,11 @@ pub use profile::{FunctionProfile, LineProfile, Profile};
 
 use self::profile::Samples;
 use crate::convert::Access;
+use crate::error::File;
 use crate::globals::Around;
 use crate::shared::lock;
 use crate::value::brief;
-use crate::{Engine, Function, IntoValue, Result, Script};
+use crate::{Engine, Function, IntoValue, Location, Result, Script};
 
 /// How often the profiler looks.
 pub(crate) const SAMPLE_PERIOD: Duration = Duration::from_micros(500);
@@ -94,6 +95,15 @@ impl Engine {
                 code.source().map(|source| &**source),
             );
             Some((inspection.ok()?, position))
+        }))
+    }
+
+    /// Where a function is written. An intrinsic or a host function has no place.
+    pub fn locate_function(&mut self, function: &Function) -> Result<Option<Location>> {
+        let code = self.with_heap(|access| Ok(function.into_value(access)?.function_code()))?;
+        Ok(code.map(|(code, position)| {
+            let unit = &code.image().unit;
+            File::of_unit(unit, code.source()).locate(unit.functions[position].span)
         }))
     }
 
