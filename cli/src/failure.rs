@@ -1,42 +1,95 @@
 //! How the command ends when something is wrong.
 
-use std::io::{IsTerminal, Write};
-use std::process::ExitCode;
+use std::io;
 
-use pit_engine::{Error, ErrorKind};
+use pit_engine::{Error, ErrorKind, Limit};
+
+use crate::{dis, terminal};
+
+pub const DISRUPTED: u8 = 1;
+pub const WRONG_USAGE: u8 = 2;
+pub const NOT_COMPILED: u8 = 3;
+pub const LIMIT_REACHED: u8 = 4;
+
+pub const TIMEOUT_HELP: &str = "to allow more time, raise --timeout";
 
 pub enum Failure {
     Engine(Error),
     /// The command line makes no sense, or names a file that cannot be used.
-    Usage(String),
+    Usage {
+        message: String,
+        help: Option<String>,
+    },
+    /// There is nothing more to say.
+    Exit(u8),
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
-        Failure::Engine(error)
+        match error.kind() {
+            ErrorKind::Exit(code) => Failure::Exit(code as u8),
+            _ => Failure::Engine(error),
+        }
     }
 }
 
-/// Whether diagnostics are to be coloured.
-pub fn is_colored() -> bool {
-    std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+impl From<dis::Error> for Failure {
+    fn from(error: dis::Error) -> Failure {
+        if error.is_closed_pipe() { Failure::Exit(0) } else { Failure::usage(error.to_string()) }
+    }
 }
 
 impl Failure {
+    pub fn usage(message: impl Into<String>) -> Failure {
+        Failure::Usage { message: message.into(), help: None }
+    }
+
+    pub fn usage_with_help(message: impl Into<String>, help: impl Into<String>) -> Failure {
+        Failure::Usage { message: message.into(), help: Some(help.into()) }
+    }
+
     /// Says what went wrong, and gives the exit code.
-    pub fn report(self) -> ExitCode {
-        let (text, code) = match self {
-            Failure::Usage(message) => (format!("error: {message}\n"), 2),
-            Failure::Engine(error) => match error.kind() {
-                ErrorKind::Exit(code) => return ExitCode::from(code as u8),
-                ErrorKind::Io => (error.render(is_colored()), 2),
-                ErrorKind::Compile => (error.render(is_colored()), 3),
-                ErrorKind::Limit(_) => (error.render(is_colored()), 4),
-                _ => (error.render(is_colored()), 1),
-            },
+    pub fn report(self) -> u8 {
+        terminal::complain(&self.render(terminal::is_colored(io::stderr())));
+        self.code()
+    }
+
+    pub fn render(&self, is_colored: bool) -> String {
+        let (report, help) = match self {
+            Failure::Engine(error) => (error.render(is_colored), option_behind(error)),
+            Failure::Usage { message, help } => (format!("error: {message}\n"), help.as_deref()),
+            Failure::Exit(_) => return String::new(),
         };
-        // With nowhere to say it, the exit code still does.
-        let _ = std::io::stderr().write_all(text.as_bytes());
-        ExitCode::from(code)
+        match help {
+            Some(help) => format!("{report}help: {help}\n"),
+            None => report,
+        }
+    }
+
+    fn code(&self) -> u8 {
+        match self {
+            Failure::Exit(code) => *code,
+            Failure::Usage { .. } => WRONG_USAGE,
+            Failure::Engine(error) => match error.kind() {
+                ErrorKind::Io | ErrorKind::Usage => WRONG_USAGE,
+                ErrorKind::Compile => NOT_COMPILED,
+                ErrorKind::Limit(_) => LIMIT_REACHED,
+                _ => DISRUPTED,
+            },
+        }
+    }
+}
+
+/// The end of a command that has said all there is to say.
+pub fn exit_with(code: u8) -> Result<(), Failure> {
+    if code == 0 { Ok(()) } else { Err(Failure::Exit(code)) }
+}
+
+fn option_behind(error: &Error) -> Option<&'static str> {
+    match error.kind() {
+        ErrorKind::Limit(Limit::Fuel) => Some("to allow more work, raise --fuel"),
+        ErrorKind::Limit(Limit::Time) => Some(TIMEOUT_HELP),
+        ErrorKind::Limit(Limit::Memory) => Some("to allow more memory, raise --max-memory, which is 4G unless given"),
+        _ => None,
     }
 }

@@ -1,24 +1,91 @@
 //! Finding and reading the file that a command is given.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::CommandFactory;
 use pit_engine::{FileLoader, Script, ScriptKind};
 
+use crate::arguments::Arguments;
 use crate::failure::Failure;
 
 /// More than any script may have, so that an endless input is refused and not read for ever.
 const MOST_INPUT_BYTES: u64 = 257 << 20;
 
+const EXTENSIONS: [&str; 3] = ["ce", "cm", "pitc"];
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 /// Compiles a file, or standard input for `-`, and gives the loader for its package.
 pub fn load(path: &Path) -> Result<(Script, FileLoader), Failure> {
-    if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        let read = std::io::stdin().take(MOST_INPUT_BYTES).read_to_end(&mut bytes);
-        read.map_err(|error| Failure::Usage(format!("cannot read standard input: {error}")))?;
+    if is_stdin(path) {
+        let bytes = read_input(std::io::stdin(), "standard input")?;
         return Ok((Script::from_bytes(ScriptKind::Program, "<stdin>", &bytes)?, FileLoader::new(".")));
     }
-    let with_extension = path.with_added_extension("ce");
-    let path = if (!path.exists() || path.is_dir()) && with_extension.is_file() { &with_extension } else { path };
-    Ok((Script::from_file(path)?, FileLoader::for_program(path)))
+    let path = find(path)?;
+    Ok((Script::from_file(&path)?, FileLoader::for_program(&path)))
+}
+
+pub fn read_input(input: impl Read, name: &str) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let read = input.take(MOST_INPUT_BYTES).read_to_end(&mut bytes);
+    read.map(|_| bytes).map_err(|error| Failure::usage(format!("cannot read {name}: {error}")))
+}
+
+/// The file that `path` stands for: itself, or else the one with `.ce` added.
+pub fn find(path: &Path) -> Result<PathBuf, Failure> {
+    let (with_extension, name) = (path.with_added_extension("ce"), path.display());
+    // Any other trouble is for the reader to describe.
+    let is_missing = path.try_exists().is_ok_and(|exists| !exists);
+    if !is_missing && !path.is_dir() {
+        Ok(path.to_owned())
+    } else if with_extension.is_file() {
+        Ok(with_extension)
+    } else if is_missing {
+        Err(Failure::Usage { message: format!("cannot read {name}: there is no such file"), help: suggest(path) })
+    } else {
+        let main = path.join("main.ce");
+        let help = main.is_file().then(|| did_you_mean(&main));
+        Err(Failure::Usage { message: format!("cannot read {name}: it is a folder"), help })
+    }
+}
+
+/// Whether writing to one would change the other.
+pub fn is_same(first: &Path, second: &Path) -> bool {
+    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+}
+
+/// Of the candidates, each with its spelling, the one that `word` is most likely a slip for.
+pub fn nearest<T: Ord>(word: &str, candidates: impl IntoIterator<Item = (String, T)>) -> Option<T> {
+    let (word, tolerance) = (word.to_lowercase(), (word.chars().count() + 1) / 3);
+    let measured = candidates.into_iter().map(|(name, it)| (strsim::osa_distance(&word, &name.to_lowercase()), it));
+    measured.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, it)| it)
+}
+
+fn did_you_mean(path: &Path) -> String {
+    format!("did you mean `{}`?", path.display())
+}
+
+/// What may have been meant by a file that is not there: a file beside it, or a command.
+fn suggest(missing: &Path) -> Option<String> {
+    let (folder, word) = (missing.parent()?, missing.file_name()?.to_string_lossy());
+    let definition = Arguments::command();
+    let commands = definition.get_subcommands().map(|command| command.get_name()).filter(|_| folder == Path::new(""));
+    let mut candidates = Vec::new();
+    for command in commands {
+        if command == word {
+            return Some(format!("a command comes first, before its options: `pit {command} …`"));
+        }
+        candidates.push((command.to_owned(), format!("did you mean `pit {command}`?")));
+    }
+    for entry in Path::new(".").join(folder).read_dir().into_iter().flatten().flatten() {
+        let file = folder.join(entry.file_name());
+        if file.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known)) {
+            let spellings = file.file_name().into_iter().chain(file.file_stem());
+            candidates.extend(spellings.map(|name| (name.to_string_lossy().into_owned(), did_you_mean(&file))));
+        }
+    }
+    nearest(&word, candidates)
 }

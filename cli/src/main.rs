@@ -2,10 +2,19 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod check;
+mod compile;
 mod dis;
 mod failure;
 mod files;
+mod manuals;
+mod measure;
+mod repl;
 mod run;
+mod settings;
+mod terminal;
+mod test;
+mod watchdog;
 
 use std::process::ExitCode;
 
@@ -15,21 +24,24 @@ use crate::arguments::{Arguments, Command};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
-    dispatch(Arguments::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    ExitCode::from(dispatch(Arguments::parse()).map_or_else(Failure::report, |()| 0))
 }
 
 fn dispatch(arguments: Arguments) -> Result<(), Failure> {
     match arguments.command {
-        None => run::run(arguments.run),
-        Some(Command::Run(options)) => run::run(options),
+        None if !arguments.run.names_a_program() => repl::run(&arguments.run.settings, &arguments.run.measures),
+        None => run::run(&arguments.run),
+        Some(Command::Run(options)) => run::run(&options),
+        Some(Command::Check(options)) => check::run(&options),
+        Some(Command::Test(options)) => test::run(&options),
+        Some(Command::Compile(options)) => compile::run(&options),
         Some(Command::Dis(options)) => disassemble(&options),
+        Some(Command::Completions { shell }) => manuals::completions(shell),
+        Some(Command::Man { command }) => manuals::man_page(command.as_deref()),
     }
 }
 
 fn disassemble(options: &dis::Options) -> Result<(), Failure> {
     let inspection = pit_engine::Engine::new().inspect(&files::load(&options.file)?.0)?;
-    match dis::show(&inspection, options, &mut std::io::stdout().lock()) {
-        Err(error) if !error.is_closed_pipe() => Err(Failure::Usage(error.to_string())),
-        _ => Ok(()),
-    }
+    Ok(dis::show(&inspection, options, &mut std::io::stdout().lock())?)
 }

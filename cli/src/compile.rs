@@ -1,0 +1,32 @@
+//! `pit compile`.
+
+use std::path::PathBuf;
+
+use pit_engine::Engine;
+
+use crate::failure::Failure;
+use crate::{files, terminal};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The file to write, or - for stdout [default: FILE, with the extension .pitc]
+    #[arg(short, long, value_name = "OUT.pitc")]
+    output: Option<PathBuf>,
+    /// Source, or - for stdin
+    file: PathBuf,
+}
+
+pub fn run(options: &Options) -> Result<(), Failure> {
+    let source = if files::is_stdin(&options.file) { None } else { Some(files::find(&options.file)?) };
+    let Some(output) = options.output.clone().or_else(|| Some(source.as_ref()?.with_extension("pitc"))) else {
+        return Err(Failure::usage_with_help("standard input has no name to give the output", "add `-o OUT.pitc`"));
+    };
+    if source.is_some_and(|source| files::is_same(&source, &output)) {
+        let message = format!("the output would overwrite its own source, {}", output.display());
+        return Err(Failure::usage_with_help(message, "give another name with `-o OUT.pitc`"));
+    }
+    let (script, _) = files::load(&options.file)?;
+    // A compiled file is linked when it is run, which is too late to hear of a misspelt name.
+    Engine::new().check(&script, false)?;
+    if files::is_stdin(&output) { terminal::print(script.to_bytes()) } else { Ok(script.save(output)?) }
+}

@@ -1,0 +1,148 @@
+//! The REPL.
+//!
+//! The main thread reads an input and runs it. While it waits for the next, a second thread runs timers and actors.
+
+mod background;
+mod commands;
+mod completion;
+mod editor;
+mod input;
+mod screen;
+
+use std::io::{self, IsTerminal};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Progress, Script, Value};
+
+use self::background::Alarm;
+use self::editor::{Editor, Entry};
+use self::input::Input;
+use self::screen::Screen;
+use crate::failure::{Failure, exit_with};
+use crate::measure::Measures;
+use crate::settings::Settings;
+use crate::terminal;
+
+struct Session {
+    engine: Mutex<Engine>,
+    screen: Screen,
+}
+
+pub fn run(settings: &Settings, measures: &Measures) -> Result<(), Failure> {
+    let (started, screen) = (Instant::now(), Screen::default());
+    let mut engine = settings.engine(FileLoader::new("."));
+    engine.set_sink(screen.clone());
+    measures.start(&mut engine);
+    let session = Arc::new(Session { engine: Mutex::new(engine), screen });
+    let result = if io::stdin().is_terminal() { session.converse() } else { session.read_pipe() };
+    measures.finish(&session.engine(), started.elapsed(), result)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Session {
+    fn engine(&self) -> MutexGuard<'_, Engine> {
+        lock(&self.engine)
+    }
+
+    fn converse(self: &Arc<Self>) -> Result<(), Failure> {
+        let interrupter = self.engine().interrupter();
+        ctrlc::set_handler(move || interrupter.interrupt())
+            .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
+        let mut editor = Editor::new(&self.engine)?;
+        terminal::print(format!("pit {}. Type :help for help, and Ctrl-D to leave.\n", env!("CARGO_PKG_VERSION")))?;
+        let printer = editor.printer();
+        let redraws = printer.is_some();
+        background::alongside(self, printer, |alarm| {
+            loop {
+                self.screen.hold(redraws);
+                let entry = editor.read();
+                self.screen.release()?;
+                match entry? {
+                    Entry::Text(text) => drop(self.answer(&text, alarm)?),
+                    Entry::Interrupted => self.stop_busy_actors(),
+                    Entry::End => return Ok(()),
+                }
+            }
+        })
+    }
+
+    /// Like a shell, it goes on after an error, and ends with the code of the last input.
+    fn read_pipe(self: &Arc<Self>) -> Result<(), Failure> {
+        // Read as a script reads, the input is decoded in the same way, and `io.read_line` gets the next line.
+        let mut reader = Engine::new();
+        reader.grant(Grant::Io);
+        let read_line: Function = reader.eval("use('io').read_line")?;
+        let code = background::alongside(self, None, |alarm| {
+            let (mut text, mut code) = (String::new(), 0);
+            loop {
+                let line = reader.call::<Option<String>>(&read_line, ());
+                let line = line.map_err(|error| Failure::usage(error.message()))?;
+                text += line.as_deref().unwrap_or_default();
+                if line.is_some() && Input::of(&text).is_unfinished() {
+                    text.push('\n');
+                } else if !text.trim().is_empty() {
+                    code = self.answer(&std::mem::take(&mut text), alarm)?;
+                }
+                if line.is_none() {
+                    return Ok(code);
+                }
+            }
+        })?;
+        self.engine().run_actors()?;
+        exit_with(code)
+    }
+
+    /// Does what one input says, and gives its exit code. An `Err` ends the session.
+    fn answer(&self, text: &str, alarm: &Alarm) -> Result<u8, Failure> {
+        let mut engine = self.engine();
+        engine.interrupter().withdraw();
+        let result = match Input::of(text) {
+            Input::Command(command) => commands::run(&mut engine, command),
+            Input::Code { script, is_expression } => {
+                script.map_err(Failure::from).and_then(|script| self.show(&mut engine, &script, is_expression))
+            }
+        };
+        alarm.ring();
+        match result {
+            Ok(()) => Ok(0),
+            Err(Failure::Exit(code)) => Err(Failure::Exit(code)),
+            Err(failure) => Ok(failure.report()),
+        }
+    }
+
+    /// Runs code, and prints its value. A `null` is noise after a statement, or after what `print` has shown.
+    fn show(&self, engine: &mut Engine, script: &Script, is_expression: bool) -> Result<(), Failure> {
+        let writes = self.screen.writes();
+        match evaluate(engine, script)? {
+            None if !is_expression || self.screen.writes() != writes => Ok(()),
+            value => terminal::print(engine.display(value)? + "\n"),
+        }
+    }
+
+    /// Ctrl-C at the prompt is the way out of a callback or a child that never ends.
+    fn stop_busy_actors(&self) {
+        let mut engine = self.engine();
+        match engine.step_actors() {
+            Ok(Activity::Busy) => {
+                engine.stop_actors();
+                terminal::complain("stopped all actors and timers\n");
+            }
+            Ok(_) => {}
+            Err(error) => drop(Failure::from(error).report()),
+        }
+    }
+}
+
+/// Runs a script as one turn. [`Engine::run`] would wait for every timer.
+fn evaluate(engine: &mut Engine, script: &Script) -> Result<Option<Value>, Failure> {
+    engine.start(script)?;
+    loop {
+        if let Progress::Done(value) = engine.resume(u32::MAX.into())? {
+            return Ok(value);
+        }
+    }
+}

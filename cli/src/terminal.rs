@@ -1,0 +1,37 @@
+//! Writing to the standard streams, which may be terminals, files or closed pipes.
+
+use std::env;
+use std::io::{self, IsTerminal, Write};
+
+use clap::ColorChoice;
+
+use crate::failure::Failure;
+
+fn allows_color() -> bool {
+    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// Whether what goes to `stream` is to be coloured.
+pub fn is_colored(stream: impl IsTerminal) -> bool {
+    allows_color() && stream.is_terminal()
+}
+
+/// The same for help and for errors of usage, which clap writes.
+pub fn color_choice() -> ColorChoice {
+    if allows_color() { ColorChoice::Auto } else { ColorChoice::Never }
+}
+
+/// Writes to standard error. With nowhere to say it, the exit code still does.
+pub fn complain(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Writes to standard output at once.
+pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::Exit(0),
+        _ => Failure::usage(format!("cannot write the output: {error}")),
+    })
+}
