@@ -1,5 +1,6 @@
 //! Ends the process when time is up and the engine cannot notice: while it compiles, or is blocked on input or output.
 
+use std::io::{stderr, stdout};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
@@ -9,8 +10,10 @@ use pit_engine::Interrupter;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// How long each of the last writes may take, since its stream may be the very thing that is blocked.
-const LAST_WRITE: Duration = Duration::from_millis(15);
+/// How long one of the last writes is waited for, before asking whether it is blocked.
+const WAIT: Duration = Duration::from_millis(10);
+
+const MOST_WAITS: usize = 100;
 
 /// Dropping it calls it off.
 pub struct Watchdog(Arc<Watch>);
@@ -39,9 +42,9 @@ impl Watchdog {
             let Ok((mut state, _)) = waited else { return };
             if !state.is_called_off {
                 if let Some(engine) = state.engine.take() {
-                    attempt(move || engine.flush_output());
+                    attempt(move || engine.flush_output(), || is_full(stdout()) || is_full(stderr()));
                 }
-                attempt(move || terminal::complain(&report));
+                attempt(move || terminal::complain(&report), || is_full(stderr()));
                 std::process::exit(code.into());
             }
         });
@@ -61,15 +64,28 @@ impl Drop for Watchdog {
     }
 }
 
-/// Does a write that may never end.
-fn attempt(write: impl FnOnce() + Send + 'static) {
-    let (begun, has_begun) = mpsc::channel();
-    let writer = thread::Builder::new().spawn(move || {
-        let _ = begun.send(());
+/// Does a write that may never end. It is given up if its stream stays full, but not for being slow on a busy machine.
+fn attempt(write: impl FnOnce() + Send + 'static, is_blocked: fn() -> bool) {
+    let (done, is_done) = mpsc::channel();
+    let _ = thread::Builder::new().spawn(move || {
         write();
+        let _ = done.send(());
     });
-    // On a busy machine, the time until the thread first runs must not count against the write.
-    if writer.is_ok() && has_begun.recv().is_ok() {
-        let _ = has_begun.recv_timeout(LAST_WRITE);
+    for _ in 0..MOST_WAITS {
+        if is_done.recv_timeout(WAIT) != Err(mpsc::RecvTimeoutError::Timeout) || is_blocked() {
+            return;
+        }
     }
+}
+
+#[cfg(unix)]
+fn is_full(stream: impl std::os::fd::AsFd) -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    poll(&mut [PollFd::new(&stream, PollFlags::OUT)], Some(&Timespec::default())) == Ok(0)
+}
+
+/// There is no way to ask, so a write that has had to be waited for is taken to be blocked.
+#[cfg(not(unix))]
+fn is_full<S>(_: S) -> bool {
+    true
 }

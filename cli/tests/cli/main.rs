@@ -1,0 +1,17 @@
+//! The `pit` command, through its binary.
+
+mod check;
+mod compile;
+mod encodings;
+mod examples;
+mod messages;
+mod packages;
+mod repl;
+mod run;
+mod streams;
+mod support;
+mod system;
+#[cfg(unix)]
+mod terminal;
+mod test_runner;
+mod usage;
