@@ -88,7 +88,7 @@ impl Diagnostic {
         let excerpt = Excerpt {
             name: self.location.as_ref().map_or("", |location| &location.file),
             file: files::SimpleFile::new("", &source[shown.clone()]),
-            lines_before: memchr::memchr_iter(b'\n', source[..shown.start].as_bytes()).count(),
+            lines_before: memchr::memchr_iter(b'\n', &source.as_bytes()[..shown.start]).count(),
             columns_before: source[line_around(source, shown.start).start..shown.start].chars().count(),
         };
         let mut buffer = if color { Buffer::ansi() } else { Buffer::no_color() };
