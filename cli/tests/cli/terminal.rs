@@ -181,7 +181,7 @@ fn timers_and_actors_run_while_the_prompt_waits() {
     for (input, shown) in [
         ("$delay(() => print(2 * 111), 0.01)", "222"),
         ("$start(event => null, 'child')", "333"),
-        ("$delay(() => { throw 4 * 111 }, 0.01)", "444"),
+        ("$delay(function() { throw 4 * 111 }, 0.01)", "444"),
     ] {
         repl.press(&format!("{input}\r"));
         repl.see(shown);
