@@ -87,3 +87,10 @@ fn each_test_has_its_own_fuel() {
     let report = folder.pit("test --fuel 1000").ends(1, &[]).stdout;
     assert!(report.contains("raise --fuel") && report.ends_with("\n1 passed, 1 failed\n"), "{report}");
 }
+
+#[test]
+fn the_example_in_the_manual_passes() {
+    let (_, rest) = include_str!("../../../docs/command-line.md").split_once("```js file=").unwrap();
+    let (file, source) = rest.split_once("```").and_then(|(block, _)| block.split_once('\n')).unwrap();
+    assert!(Folder::new().with(file, source).pit("test").output().ends_with("\n1 passed, 0 failed\n"));
+}
