@@ -32,6 +32,7 @@ pub use watch::Watch;
 use self::activation::{Activation, State};
 use self::stack::{Frame, Stack};
 use crate::budget::Budget;
+use crate::fault::Limit;
 use crate::heap::{Heap, Instance, Statistics};
 use crate::value::Value;
 
@@ -135,12 +136,26 @@ impl Machine {
             self.raise(fault);
             return None;
         }
+        let checks_cap = is_tick_over || self.heap.wants_collection();
         self.tidy_up();
+        if checks_cap && self.is_past_cap() {
+            self.raise(Limit::Memory.into());
+            return None;
+        }
         if self.heap.meter.is_slice_over() && self.activations.last().is_some_and(|activation| activation.may_pause) {
             return Some(Event::Paused);
         }
         self.heap.needs_attention = false;
         self.watch(is_tick_over)
+    }
+
+    /// Whether what is live is more than the cap. A collection cannot fail, so its survivors may have pushed past that.
+    fn is_past_cap(&mut self) -> bool {
+        let is_over = |budget: &Budget| budget.memory_used() > budget.memory_limit();
+        if is_over(self.budget()) {
+            self.collect_garbage();
+        }
+        is_over(self.budget())
     }
 
     /// Frees native buffers, and collects if that is due.
