@@ -11,7 +11,8 @@ impl<'a> Parser<'a> {
     pub(super) fn function_statement(&mut self) -> Parsed<StmtKind<'a>> {
         let (start, kind, name) = self.function_head();
         let name = name.ok_or_else(|| self.unexpected("the function's name"))?;
-        Ok(StmtKind::Function(name, self.function(start, kind, Some(name))?))
+        // It takes a level as a function expression does, and about as much stack.
+        Ok(StmtKind::Function(name, self.nested(|parser| parser.function(start, kind, Some(name)))?))
     }
 
     pub(super) fn function_expression(&mut self) -> Parsed<Expr<'a>> {
@@ -78,7 +79,8 @@ impl<'a> Parser<'a> {
     }
 
     fn returned_expression(&mut self) -> Parsed<Block<'a>> {
-        let value = self.assignment()?;
+        // It is a `return` statement to the later passes, and takes as much of their stack as one.
+        let value = self.nested(Self::assignment)?;
         let statement = self.statement_from(value.span, StmtKind::Return(Some(value)));
         Ok(Block { statements: self.arena.alloc([statement]), span: value.span })
     }
