@@ -78,6 +78,8 @@ pub struct Interrupter(std::sync::Weak<Shared>);
 
 impl Interrupter {
     /// Stops the script that is running. The request stands until it has stopped one, so it cannot come too early.
+    ///
+    /// A script looks for it every few thousand units of fuel, so a short one may end without seeing it.
     pub fn interrupt(&self) {
         self.set(true);
     }
@@ -98,8 +100,7 @@ impl Interrupter {
 
     fn set(&self, is_interrupted: bool) {
         if let Some(shared) = self.0.upgrade() {
-            shared.budget.set_interrupted(is_interrupted);
-            shared.bell.ring_all();
+            shared.set_interrupted(is_interrupted);
         }
     }
 }

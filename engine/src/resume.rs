@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 use std::task::Poll;
+use std::time::{Duration, Instant};
 
 use pit_runtime::{Fault, FaultKind, Reply};
 
@@ -10,6 +11,12 @@ use crate::{Engine, Error, FromValue, Function, HostResult, IntoArguments, Resul
 
 /// The fuel that an `async` run burns before it lets other tasks have the thread.
 const ASYNC_SLICE: u64 = 100_000;
+
+/// Waiting for a future takes about as much of a slice as this many calls.
+const FUEL_PER_WAIT: u64 = 64;
+
+/// A run that is stopped between two slices has this many calls in its trace.
+const TRACE_DEPTH: usize = 64;
 
 /// What an `async` host function waits for. Its output gives the script the result.
 pub(crate) type Pending = Pin<Box<dyn Future<Output = Supply> + Send>>;
@@ -66,6 +73,10 @@ impl Engine {
                 "a run is under way: resume it to its end, or cancel it, before starting another",
             ));
         }
+        #[cfg(feature = "actors")]
+        if self.is_in_callback() {
+            return Err(Error::usage("the root is in the middle of a turn: step the actors until that is over"));
+        }
         let depth = self.machine.depth();
         self.enter(begin)?;
         self.run = Some(Run { depth, fuel_burnt: 0, is_suspended: false });
@@ -77,6 +88,10 @@ impl Engine {
     ///
     /// The limit on fuel holds for the whole run, and the timeout for each call of this. An error ends the run.
     pub fn resume<T: FromValue>(&mut self, fuel: u64) -> Result<Progress<T>> {
+        self.resume_within(fuel, self.timeout)
+    }
+
+    fn resume_within<T: FromValue>(&mut self, fuel: u64, timeout: Option<Duration>) -> Result<Progress<T>> {
         self.require_idle("resume a run")?;
         let mut run = self.current_run().ok_or_else(|| Error::usage("there is no run to resume: start one first"))?;
         if run.is_suspended {
@@ -84,8 +99,14 @@ impl Engine {
         }
         self.run = None;
         let fuel_left = self.fuel.map(|limit| limit.saturating_sub(run.fuel_burnt));
-        self.enter_with(fuel_left, run.depth, |engine| {
+        self.enter_with(fuel_left, timeout, run.depth, |engine| {
             engine.turn(|engine| {
+                // A script that keeps suspending never burns enough at a time to look for itself.
+                if let Err(limit) = engine.realm.shared.budget.check() {
+                    let places = engine.machine.trace(TRACE_DEPTH);
+                    engine.machine.abandon();
+                    return Err(Error::of_fault(limit.into(), places));
+                }
                 let before = engine.machine.fuel_burnt();
                 let step = engine.drive_slice(fuel);
                 run.fuel_burnt += engine.machine.fuel_burnt() - before;
@@ -160,6 +181,8 @@ impl Drop for Awaited<'_> {
 
 /// Running code that calls `async` host functions. The futures need no particular executor, and give way to other
 /// tasks during long computations. Dropping one cancels its script.
+///
+/// The timeout holds for the whole run, waits included. A wait is not cut short: the script stops once it is over.
 impl Engine {
     /// As [`Engine::eval`]. [`Engine::register_async_fn`] has an example.
     pub async fn eval_async<T: FromValue>(&mut self, source: &str) -> Result<T> {
@@ -181,16 +204,25 @@ impl Engine {
 
 impl Awaited<'_> {
     async fn finish<T: FromValue>(self) -> Result<T> {
+        let (started, mut slice_left) = (Instant::now(), ASYNC_SLICE);
         loop {
-            if let Progress::Done(value) = self.0.resume(ASYNC_SLICE)? {
+            let time_left = self.0.timeout.map(|timeout| timeout.saturating_sub(started.elapsed()));
+            let before = self.0.machine.fuel_burnt();
+            if let Progress::Done(value) = self.0.resume_within(slice_left, time_left)? {
                 return Ok(value);
             }
+            // A future that is always ready lets no other task in, so the slice runs on across such waits.
+            slice_left = slice_left.saturating_sub(self.0.machine.fuel_burnt() - before + FUEL_PER_WAIT);
             match self.0.realm.pending.take() {
                 Some(pending) => pending.await(self.0)?,
                 None if self.0.run.is_some_and(|run| run.is_suspended) => {
                     return Err(Error::usage("a host function returned `Suspend`, which needs `resume` and `supply`"));
                 }
-                None => give_way().await,
+                None => {}
+            }
+            if slice_left == 0 {
+                give_way().await;
+                slice_left = ASYNC_SLICE;
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use pit_runtime::{Code, Event, Failure, Local};
 use smallvec::SmallVec;
@@ -38,8 +39,8 @@ impl Drop for Visit<'_> {
     #[inline]
     fn drop(&mut self) {
         self.engine.is_busy = self.was_busy;
-        while !self.is_complete && self.engine.machine.depth() > self.depth {
-            self.engine.machine.abandon();
+        if !self.is_complete {
+            self.engine.recover_from_panic(self.depth);
         }
     }
 }
@@ -111,7 +112,7 @@ impl Engine {
         })
     }
 
-    fn run_top_level<T: FromValue>(&mut self, script: &Script) -> Result<T> {
+    pub(crate) fn run_top_level<T: FromValue>(&mut self, script: &Script) -> Result<T> {
         self.begin_script(script, false)?;
         self.complete()
     }
@@ -119,19 +120,20 @@ impl Engine {
     /// Does the work of one of the host's calls, with a fresh budget unless a script is waiting for the host.
     #[inline]
     pub(crate) fn enter<T>(&mut self, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
-        self.enter_with(self.fuel, self.machine.depth(), work)
+        self.enter_with(self.fuel, self.timeout, self.machine.depth(), work)
     }
 
     #[inline]
     pub(crate) fn enter_with<T>(
         &mut self,
         fuel: Option<u64>,
+        timeout: Option<Duration>,
         depth: usize,
         work: impl FnOnce(&mut Engine) -> Result<T>,
     ) -> Result<T> {
         let was_busy = std::mem::replace(&mut self.is_busy, true);
         if !was_busy {
-            self.realm.shared.budget.renew(fuel, self.timeout);
+            self.realm.shared.budget.renew(fuel, timeout);
             self.machine.restart_meter();
         }
         let mut visit = Visit { engine: self, depth, was_busy, is_complete: false };
@@ -151,9 +153,20 @@ impl Engine {
     }
 
     #[cold]
+    fn recover_from_panic(&mut self, depth: usize) {
+        while self.machine.depth() > depth {
+            self.machine.abandon();
+        }
+        if !self.is_busy {
+            self.machine.set_slice(None);
+        }
+        let _ = self.turn(|_| Err::<(), _>(Error::usage("a host function panicked")));
+    }
+
+    #[cold]
     fn recover_from(&mut self, error: &Error) {
         match error.kind() {
-            ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.budget.set_interrupted(false),
+            ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.set_interrupted(false),
             ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
             _ => {}
         }

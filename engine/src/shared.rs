@@ -22,6 +22,8 @@ pub(crate) struct Shared {
     pub bell: Bell,
     #[cfg(feature = "actors")]
     pub clock: crate::actors::Clock,
+    /// Whether the host wants the script stopped. The budget's own flag also serves to end a system's threads.
+    is_interrupted: Mutex<bool>,
     settings: Mutex<Settings>,
     pub found: Mutex<Found>,
     pub observations: Mutex<Observations>,
@@ -55,6 +57,7 @@ impl Shared {
             bell: Bell::default(),
             #[cfg(feature = "actors")]
             clock: crate::actors::Clock::default(),
+            is_interrupted: Mutex::default(),
             settings: Mutex::default(),
             observations: Mutex::default(),
         })
@@ -62,6 +65,24 @@ impl Shared {
 
     pub fn settings(&self) -> MutexGuard<'_, Settings> {
         lock(&self.settings)
+    }
+
+    pub fn set_interrupted(&self, is_interrupted: bool) {
+        let mut wish = lock(&self.is_interrupted);
+        *wish = is_interrupted;
+        self.budget.set_interrupted(is_interrupted);
+        drop(wish);
+        self.bell.ring_all();
+    }
+
+    /// Interrupts every script for as long as `wait` takes, and leaves the host's own request as it is.
+    #[cfg(feature = "actors")]
+    pub fn interrupt_during(&self, wait: impl FnOnce()) {
+        let wish = lock(&self.is_interrupted);
+        self.budget.set_interrupted(true);
+        self.bell.ring_all();
+        wait();
+        self.budget.set_interrupted(*wish);
     }
 }
 

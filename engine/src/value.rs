@@ -3,7 +3,9 @@
 use pit_runtime::{Handle, Local, Outcome, Scope, Type};
 
 use crate::convert::{Access, Converted, Misfit};
-use crate::{Engine, FromValue, IntoValue, Result};
+use crate::engine::Made;
+use crate::error::LIBRARY;
+use crate::{Engine, FromValue, IntoValue, Result, Script, ScriptKind};
 
 /// A handle to any value of a script. It keeps the value alive, and is cheap to clone.
 ///
@@ -100,6 +102,9 @@ impl Engine {
 
     /// Reads `target[key]`.
     pub fn get_field<T: FromValue>(&mut self, target: &Value, key: impl IntoValue) -> Result<T> {
+        if let Some(get) = self.accessor(target, "return (object, key) => object[key]")? {
+            return self.call(&get, (target, key));
+        }
         self.with_heap(|access| {
             let (target, key) = (target.into_value(access)?, key.into_value(access)?);
             let field = access.scope.get(target, key)?;
@@ -109,10 +114,28 @@ impl Engine {
 
     /// Does `target[key] = value`.
     pub fn set_field(&mut self, target: &Value, key: impl IntoValue, value: impl IntoValue) -> Result<()> {
+        if let Some(set) = self.accessor(target, "return (object, key, value) => object[key] = value")? {
+            return self.call(&set, (target, key, value));
+        }
         self.with_heap(|access| {
             let (target, key, value) = (target.into_value(access)?, key.into_value(access)?, value.into_value(access)?);
             Ok(access.scope.set(target, key, value)?)
         })
+    }
+
+    /// The function that `source` returns, if `target` is a host object. Its properties are calls, which need a script.
+    fn accessor(&mut self, target: &Value, source: &'static str) -> Result<Option<Function>> {
+        if self.access(|access| access.scope.open(&target.0).is_none_or(|target| target.type_of() != Type::Host)) {
+            return Ok(None);
+        }
+        let key = Made::Intrinsic(source);
+        if let Some(function) = self.realm.made.get(&key) {
+            return Ok(Some(Function(Value(function.clone()))));
+        }
+        let script = Script::compile(ScriptKind::Module, LIBRARY, source)?;
+        let function: Value = self.enter(|engine| engine.run_top_level(&script))?;
+        self.realm.made.insert(key, function.0.clone());
+        Ok(Some(Function(function)))
     }
 
     /// The text keys of a record in their order, then those that it inherits. Any other value has none.

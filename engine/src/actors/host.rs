@@ -10,6 +10,7 @@ use super::mail::{ActorId, Event, Message};
 use super::state::{Actor, Effect};
 use super::system::{System, Worker};
 use super::turns::{NO_REPLY, Shift, open, run_child};
+use super::workers::catch_panic;
 use crate::convert::{Access, Converted, Misfit};
 use crate::{Engine, Error, ErrorKind, FromValue, IntoValue, Result};
 
@@ -175,6 +176,11 @@ impl Engine {
         })
     }
 
+    /// Whether [`Engine::step_actors`] has left one of the root's callbacks half done.
+    pub(crate) fn is_in_callback(&self) -> bool {
+        self.realm.actor.actor.as_ref().is_some_and(|root| root.is_in_turn)
+    }
+
     fn hosts_turn<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
         self.enter(|engine| engine.turn(|engine| Ok(engine.access(work)?)))
     }
@@ -185,13 +191,20 @@ impl Engine {
             .map_err(|misfit| misfit.about("the message"))?)
     }
 
-    /// Sends what a call from the host has asked to, or discards it after an error.
+    /// Sends what a call from the host has asked to, or discards it after an error. A limit stops every actor.
     pub(crate) fn end_hosts_turn(&mut self, error: Option<&Error>) {
         let (root, mut worker) = (self.realm.own_actor(), Worker { is_host: true, next: None });
-        if error.is_some() {
-            root.outbox.clear();
-        } else if root.commit(&mut worker) {
+        let ends_system = match error.map(Error::kind) {
+            None => root.commit(&mut worker),
+            Some(ErrorKind::Limit(_) | ErrorKind::Exit(_)) => true,
+            // Only a panic leaves a callback's turn begun with no call under way.
+            Some(_) => root.is_in_turn,
+        };
+        if ends_system {
             return self.end_system();
+        }
+        if error.is_some() {
+            root.discard_effects();
         }
         if root.has_unreceived() {
             root.system.wake(&root.cell, &mut worker);
@@ -213,7 +226,7 @@ impl Engine {
 
     fn end_system(&mut self) {
         if let Some(root) = self.realm.actor.actor.take() {
-            if root.is_in_turn && self.run.is_none() {
+            if root.is_in_turn {
                 self.machine.abandon();
             }
             self.realm.actor.has_stopped = true;
@@ -255,7 +268,8 @@ impl Engine {
                     _ => {}
                 }
             }
-            let child = system.take_ready(worker).inspect(|cell| run_child(system, cell, worker));
+            let child =
+                system.take_ready(worker).inspect(|cell| catch_panic(system, || run_child(system, cell, worker)));
             round = round.saturating_sub(1);
             let has_worked = runs_root || child.is_some();
             match until {

@@ -178,5 +178,8 @@ fn unneeded<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
 
 fn couple<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
     let (other, own) = (access.argument::<Address>(0)?.0, access.realm.own_actor().cell.id);
-    add_effect(access, Effect::Post(other, Event::Couple(own)))
+    let mut memory = Reservation::new(Arc::clone(&access.realm.shared.budget));
+    // A mailbox may have as much room again as it uses.
+    memory.grow(2 * size_of::<Event>())?;
+    add_effect(access, Effect::Post(other, Event::Couple { actor: own, _memory: memory }))
 }

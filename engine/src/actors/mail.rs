@@ -44,8 +44,11 @@ pub(super) enum Event {
     /// A child has stopped, perhaps by a disruption with this reason.
     ChildEnded(ActorId, Option<String>),
     Timer(Ticket),
-    /// That actor wants to stop when this one does.
-    Couple(ActorId),
+    /// That actor wants to stop when this one does. A script can post any number of these, so each is paid for.
+    Couple {
+        actor: ActorId,
+        _memory: Reservation,
+    },
     Stop,
 }
 
@@ -56,7 +59,7 @@ impl Event {
             Event::Message(message) | Event::Reply(_, message) => {
                 message.asker.map(|asker| (asker.actor, Event::NoReply(asker.request)))
             }
-            Event::Couple(actor) => Some((*actor, Event::Stop)),
+            Event::Couple { actor, .. } => Some((*actor, Event::Stop)),
             _ => None,
         }
     }

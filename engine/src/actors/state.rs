@@ -182,6 +182,21 @@ impl Actor {
         stops
     }
 
+    /// Forgets what a turn that has failed asked for, and the callbacks that were to hear of it.
+    pub fn discard_effects(&mut self) {
+        for effect in std::mem::take(&mut self.outbox) {
+            match effect {
+                Effect::Post(_, Event::Message(message)) | Effect::Answer(_, message) => {
+                    drop(message.asker.map(|asker| self.requests.remove(&asker.request)));
+                }
+                Effect::Start(child, _) => drop(self.children.remove(&child)),
+                Effect::Post(..) | Effect::StopSelf => {}
+            }
+        }
+        // There are no more entries than before, so only a count that was behind can fail, and the next one will too.
+        let _ = self.count_memory();
+    }
+
     /// Tells everyone who has to know that this child has stopped.
     pub fn retire(&mut self, reason: Option<String>, worker: &mut Worker) {
         for ticket in self.timers.keys().copied().collect::<Vec<_>>() {

@@ -151,7 +151,7 @@ fn begin_turn(access: &mut Access) -> Outcome<Handled> {
             return handled;
         }
         Some(Event::Timer(ticket)) => return on_timer(access, ticket),
-        Some(Event::Couple(other)) => drop(actor.coupled.insert(other)),
+        Some(Event::Couple { actor: other, .. }) => drop(actor.coupled.insert(other)),
         Some(Event::Stop) => return Ok(Handled::ByStopping),
         None => {}
     }

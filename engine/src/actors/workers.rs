@@ -48,18 +48,22 @@ impl Pool {
     pub fn stop(&self, shared: &Shared) {
         let running = lock(&self.running);
         if *running > 0 {
-            shared.budget.set_interrupted(true);
-            shared.bell.ring_all();
-            drop(self.one_left.wait_timeout_while(running, PATIENCE, |running| *running > 0));
-            shared.budget.set_interrupted(false);
+            shared.interrupt_during(|| {
+                drop(self.one_left.wait_timeout_while(running, PATIENCE, |running| *running > 0));
+            });
         }
     }
 }
 
-fn work_until_the_end(system: &Arc<System>) {
-    if catch_unwind(AssertUnwindSafe(|| work(system))).is_err() {
+/// Makes a panic in a child the system's failure, so that the host sees the same whichever thread the child was on.
+pub(super) fn catch_panic(system: &System, work: impl FnOnce()) {
+    if catch_unwind(AssertUnwindSafe(work)).is_err() {
         system.fail(Error::usage("a host function panicked in a child actor"));
     }
+}
+
+fn work_until_the_end(system: &Arc<System>) {
+    catch_panic(system, || work(system));
     *lock(&system.pool.running) -= 1;
     system.pool.one_left.notify_all();
 }

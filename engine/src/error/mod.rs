@@ -9,7 +9,6 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
-#[cfg(feature = "actors")]
 pub(crate) use explain::LIBRARY;
 use pit_linker::{Problem, ProblemKind};
 use pit_runtime::{Cause, Failure, Fault, FaultKind, Place};

@@ -213,10 +213,14 @@ impl Engine {
     fn register(&mut self, name: &str, callable: Callable) {
         // The host's own functions are not the script's doing, so its limits must not make them go missing.
         let budget = Arc::clone(&self.realm.shared.budget);
-        let (cap, fuel) = (budget.memory_limit(), self.fuel.take());
+        let (cap, fuel, timeout) = (budget.memory_limit(), self.fuel.take(), self.timeout.take());
         budget.set_memory_limit(usize::MAX);
         let _only_if_the_process_is_out_of_memory = self.set_global(name, Named(name, callable));
         budget.set_memory_limit(cap);
-        self.fuel = fuel;
+        (self.fuel, self.timeout) = (fuel, timeout);
+        if !self.is_busy {
+            // Actors on other threads go by the budget of the latest call.
+            budget.renew(fuel, timeout);
+        }
     }
 }

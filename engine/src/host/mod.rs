@@ -4,6 +4,7 @@ mod function;
 mod module;
 mod object;
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 pub use function::{AsyncHostFn, HostFn, HostResult, Suspend};
@@ -55,11 +56,10 @@ impl Engine {
         let answered = self.access(|access| {
             let callee = access.scope.callee();
             let Some(mut content) = access.scope.content(callee).and_then(Option::take) else {
-                return Ok(
-                    access.reply(Err(Fault::new(FaultKind::Host, "this host function was lost when it panicked")))
-                );
+                return Ok(access.reply(Err(Fault::new(FaultKind::Host, "this host function is already running"))));
             };
-            let answered = match content.downcast_mut() {
+            // The function goes back even after a panic, or one in a sink would take `print` away for good.
+            let answered = catch_unwind(AssertUnwindSafe(|| match content.downcast_mut() {
                 Some(Callable::Direct(function)) => Ok(function(access)),
                 Some(Callable::Reentrant(function)) => Err(Arc::clone(function)),
                 Some(Callable::Builtin(function)) => {
@@ -67,11 +67,11 @@ impl Engine {
                     Ok(access.reply(result))
                 }
                 None => Ok(access.reply(Err(Fault::wrong_type("cannot call a host object")))),
-            };
+            }));
             if let Some(place) = access.scope.content(callee) {
                 *place = Some(content);
             }
-            answered
+            answered.unwrap_or_else(|panic| resume_unwind(panic))
         });
         answered.unwrap_or_else(|reentrant| reentrant(self))
     }

@@ -94,7 +94,7 @@ impl<T: HostObject> Class<T> {
 fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_, 's>) -> Converted<&'b mut T> {
     let content = access.scope.content(value).filter(|_| value.type_of() == Type::Host);
     content.and_then(|content| content.as_mut()?.downcast_mut()).ok_or_else(|| {
-        let name = std::any::type_name::<T>();
+        let name = std::any::type_name::<T>().split('<').next().unwrap_or_default();
         Misfit::expected(&format!("the host's `{}`", name.rsplit("::").next().unwrap_or(name)), value)
     })
 }
