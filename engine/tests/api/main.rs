@@ -1,0 +1,14 @@
+//! The engine as a host uses it. It is one crate, so that it is linked once.
+
+mod actors;
+mod bad_data;
+mod big_source;
+mod compiled;
+mod conversions;
+mod errors;
+mod functions;
+mod limits;
+mod modules;
+mod objects;
+mod resuming;
+mod support;
