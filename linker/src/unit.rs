@@ -6,7 +6,7 @@ use crate::Span;
 use crate::isa::Instruction;
 
 /// How deeply statements and expressions may nest. The parser, the emitter and the resolver recurse this far, which
-/// fits a 2 MiB stack in a debug build. An `if` with a block takes two levels, and `f(function() {…})` three.
+/// fits a 2 MiB stack in a debug build. A loop or an `if` takes two levels, and `f(function() {…})` three.
 pub const MAX_NESTING: usize = 620;
 
 /// What a file is for, which decides what its top level may do.

@@ -4,7 +4,7 @@ use pit_engine::inspect::{Stage, Totals};
 use pit_engine::{Engine, ErrorKind, Result, Script, ScriptKind};
 use rstest::rstest;
 
-use crate::support::{assert_says, on_small_stack, script, show};
+use crate::support::{assert_says, on_small_stack, script};
 
 /// The value of `source`, which has to be the same with and without the optimizer.
 fn value_of(source: &str) -> Result<String> {
@@ -50,6 +50,8 @@ fn each(count: usize, part: impl Fn(usize) -> String) -> String {
 #[case::conditionals("true ? ", "n = 1", " : 0")]
 #[case::right_operands("1 + (", "n = 1", ")")]
 #[case::ifs("if (r) ", "n = 1", "")]
+#[case::bare_fors("for (var i = 0; i < 1; i++) ", "n = 1", "")]
+#[case::bare_for_ofs("for (var [x] of [[1]]) ", "n = x", "")]
 #[case::if_blocks("if (r) {", "n = 1", "}")]
 #[case::else_blocks("if (!r) {} else {", "n = 1", "}")]
 #[case::whiles("while (n != 1) {", "n = 1", "}")]
@@ -74,7 +76,7 @@ fn every_construct_nests_200_deep_and_is_refused_past_the_limit(
     assert_refused_only_for_depth(source);
 }
 
-/// Finds the deepest source that compiles, which has to link and run on a small stack too.
+/// Finds the deepest source that compiles, which has to link and run on a small stack, under the deepest re-entry too.
 fn assert_refused_only_for_depth(source: impl Fn(usize) -> String + Sync) {
     let compiles = |depth: &usize| match Script::compile(ScriptKind::Eval, "deep.ce", &source(*depth)) {
         Ok(_) => true,
@@ -85,7 +87,14 @@ fn assert_refused_only_for_depth(source: impl Fn(usize) -> String + Sync) {
     };
     let depths: Vec<usize> = (200..700).collect();
     let first_refused = on_small_stack(|| depths.partition_point(compiles));
-    value_of(&source(depths[first_refused - 1])).unwrap();
+    let deepest = source(depths[first_refused - 1]);
+    value_of(&deepest).unwrap();
+    on_small_stack(|| {
+        let mut engine = Engine::new();
+        engine.register_fn("evaluate", |engine: &mut Engine, source: String| engine.eval::<()>(&source));
+        engine.set_global("deepest", deepest).unwrap();
+        engine.eval::<()>("def dive = n => evaluate(n == 0 ? deepest : `dive(${n - 1})`); dive(62)").unwrap();
+    });
     assert!(first_refused < depths.len() && !on_small_stack(|| compiles(&100_000)));
 }
 
@@ -125,17 +134,6 @@ fn the_nesting_limits_are_exact() {
     assert_says(&groups(201).unwrap_err(), "nesting limit of 200");
     let labels = each(100_000, |n| format!("l{n}: ")) + "1";
     assert_says(&value_of(&labels).unwrap_err(), "nesting limit");
-}
-
-#[test]
-fn the_deepest_source_compiles_under_the_deepest_re_entry() {
-    on_small_stack(|| {
-        let mut engine = Engine::new();
-        engine.register_fn("evaluate", |engine: &mut Engine, source: String| engine.eval::<i32>(&source));
-        engine.set_global("deep", format!("{}1{}", "length([".repeat(305), "])".repeat(305))).unwrap();
-        let source = "def dive = n => evaluate(n == 0 ? deep : `dive(${n - 1})`); dive(62)";
-        assert_eq!(show(&mut engine, source).unwrap(), "1");
-    });
 }
 
 #[rstest]

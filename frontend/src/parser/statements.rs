@@ -35,7 +35,12 @@ impl<'a> Parser<'a> {
 
     /// The body of an `if`, an `else`, a loop or a label.
     pub(super) fn body(&mut self) -> Parsed<Stmt<'a>> {
-        let body = self.nested(Self::statement)?;
+        // It takes two levels with braces or without, since a loop needs more stack than one level stands for.
+        let body = if self.at(TokenKind::OpenBrace) {
+            self.nested(Self::statement)
+        } else {
+            self.nested(|parser| parser.nested(Self::statement))
+        }?;
         if matches!(body.kind, StmtKind::Variables(..) | StmtKind::Function(..)) {
             self.report(body.span, "a declaration cannot be a whole body", "put it in a block: `{ … }`");
         }
