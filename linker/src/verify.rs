@@ -245,8 +245,11 @@ impl Verifier<'_> {
                 require(layouts[instruction.operands[0] as usize].parent == layout, "an environment is out of place")?;
                 return Ok(Some(instruction.operands[0]));
             }
-            Op::PopEnv if let Some(current) = layout => return Ok(layouts[current as usize].parent),
-            Op::PopEnv | Op::CopyEnv => layout.is_some(),
+            Op::PopEnv if let Some(Some(last)) = self.chain(layout).nth(instruction.operands[0] as usize) => {
+                return Ok(layouts[last as usize].parent);
+            }
+            Op::PopEnv => false,
+            Op::CopyEnv => layout.is_some(),
             Op::GetEnvSlot | Op::SetEnvSlot => {
                 let found = self.chain(layout).nth(instruction.operand(Operand::Depth).unwrap_or(0) as usize).flatten();
                 found.is_some_and(|found| instruction.operand(Operand::Index) < Some(layouts[found as usize].size))

@@ -107,7 +107,7 @@ instructions! {
         Linked GetGlobalSlot "get_global_slot" [Global] 0 -> 1 "Gives a top-level name, an intrinsic or a host global.";
         Linked SetGlobalSlot "set_global_slot" [Global] 1 -> 0 "Sets a top-level name or a host global.";
         Linked PushEnv "push_env" [Layout] 0 -> 0 "Enters a new environment, whose variables are null.";
-        Linked PopEnv "pop_env" [] 0 -> 0 "Goes back to the environment around the current one.";
+        Linked PopEnv "pop_env" [Depth] 0 -> 0 "Leaves the current environment, and so many more around it.";
         Linked CopyEnv "copy_env" [] 0 -> 0 "Replaces the current environment by a copy, for the next pass of a loop.";
 
         Both Add "add" [] 2 -> 1 "a + b, of two numbers or two texts";
@@ -290,12 +290,62 @@ instructions! {
         ArrayFromS "array_from_s" = ArrayFrom [Out Base Count];
     }
 
+    // These are the sequences that programs execute most often, of those that are common idioms.
     runs {
-        IncIfLtSs = IncLoc IfLtSs;
-        IncIfLtSk = IncLoc IfLtSk;
-        IncIfLteSs = IncLoc IfLteSs;
-        IncIfLteSk = IncLoc IfLteSk;
-        IncLengthIfLt = IncLoc Length IfLtSs;
+        // The end of a pass through a loop.
+        IncLocIfLtSs = IncLoc IfLtSs;
+        IncLocIfLtSk = IncLoc IfLtSk;
+        IncLocIfLteSs = IncLoc IfLteSs;
+        IncLocIfLteSk = IncLoc IfLteSk;
+        IncLocLengthIfLtSs = IncLoc Length IfLtSs;
+        DecLocIfGteSs = DecLoc IfGteSs;
+        DecLocIfGteSk = DecLoc IfGteSk;
+        AddLocIfLteSs = AddLoc IfLteSs;
+        AddLocIncLocIfLtSs = AddLoc IncLoc IfLtSs;
+        AddLocForNextS = AddLoc ForNextS;
+        PutElSssIncLoc = PutElSss IncLoc;
+
+        // Arguments, and their call.
         MoveMove = Move Move;
+        LoadLoad = Load Load;
+        MoveCallK = Move CallK;
+        MoveMoveCallK = Move Move CallK;
+        MoveCallS = Move CallS;
+        MoveCallMethodS = Move CallMethodS;
+        MoveTailCallK = Move TailCallK;
+        LoadCallK = Load CallK;
+        LoadCallS = Load CallS;
+        SubSkCallK = SubSk CallK;
+
+        // A result, and its return.
+        AddSsReturnS = AddSs ReturnS;
+        RecordFromSReturnS = RecordFromS ReturnS;
+        GetFieldSReturnS = GetFieldS ReturnS;
+
+        // A field, and its use.
+        GetFieldSGetFieldS = GetFieldS GetFieldS;
+        GetFieldSGetFieldSSubSs = GetFieldS GetFieldS SubSs;
+        GetFieldSMulSs = GetFieldS MulSs;
+        GetFieldSGetElSs = GetFieldS GetElSs;
+        GetFieldSIfNeqSk = GetFieldS IfNeqSk;
+        GetFieldSNotSame = GetFieldS NotSame;
+        GetFieldSIfGteSs = GetFieldS IfGteSs;
+        GetFieldSIfLteSs = GetFieldS IfLteSs;
+        AddSsPutFieldSs = AddSs PutFieldSs;
+        PutFieldSsGetFieldS = PutFieldSs GetFieldS;
+
+        // An index, an element, and its use.
+        AddSsAddSk = AddSs AddSk;
+        AddSkGetElSs = AddSk GetElSs;
+        AddSsGetElSs = AddSs GetElSs;
+        GetElSsGetElSs = GetElSs GetElSs;
+        GetElSsIfTrueS = GetElSs IfTrueS;
+        GetElSsPutElSss = GetElSs PutElSss;
+
+        // A captured variable, and its use.
+        LoadEnvLoadEnv = LoadEnv LoadEnv;
+        LoadEnvAddSs = LoadEnv AddSs;
+        LoadEnvGetElSs = LoadEnv GetElSs;
+        LoadEnvIncSStoreEnv = LoadEnv IncS StoreEnv;
     }
 }

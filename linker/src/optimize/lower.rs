@@ -8,6 +8,9 @@ use crate::isa::{Instruction, Op, Operand, type_bits};
 use crate::problem::require;
 use crate::{Body, Problem};
 
+/// `min` and `max` of up to this many arguments become a chain of instructions.
+const MOST_COMPARED: u32 = 4;
+
 struct Lowering<'a, 'p> {
     stack: Stack,
     pool: &'a mut Pool<'p>,
@@ -129,6 +132,11 @@ impl Lowering<'_, '_> {
         if (name, arguments) == (Some("is_null"), 1) {
             self.stack.push(Source::Static(self.pool.null()));
             return self.operation_above(Instruction::new(Op::StrictEq, [], call.origin), callee, 1, 1);
+        }
+        if let (Some(extreme @ ("min" | "max")), 3..=MOST_COMPARED) = (name, arguments) {
+            let operation = Instruction::new(if extreme == "min" { Op::Min } else { Op::Max }, [], call.origin);
+            (2..arguments).for_each(|_| self.operation(operation, 2, 1));
+            return self.operation_above(operation, callee, 1, 1);
         }
         match name.and_then(|name| intrinsics::as_operation(name, arguments, call.origin)) {
             Some(append) if append.op == Op::Append => {

@@ -106,9 +106,8 @@ impl Patcher<'_> {
                     // A `break` or `continue` leaves the environments of the scopes that it jumps out of.
                     let scope = bound.label_scopes[operand as usize];
                     let target = scope.map_or(outer, |scope| self.environments[scope as usize]);
-                    code.extend(
-                        (target.depth..here.environment.depth).map(|_| Instruction::new(Op::PopEnv, [], origin)),
-                    );
+                    let further = here.environment.depth.checked_sub(target.depth + 1);
+                    code.extend(further.map(|further| Instruction::new(Op::PopEnv, [further], origin)));
                     code.push(instruction);
                 }
                 Op::PushConst => code.push(Instruction::new(Op::PushConst, [self.first_constant + operand], origin)),

@@ -8,7 +8,7 @@ use crate::value::Value;
 
 pub(super) struct Block {
     start: NonNull<Value>,
-    words: usize,
+    bytes: usize,
     used: usize,
 }
 
@@ -18,7 +18,7 @@ impl Block {
         let layout = Layout::array::<Value>(words.max(1)).ok()?;
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { alloc(layout) })?.cast();
-        let block = Block { start, words: words.max(1), used: 0 };
+        let block = Block { start, bytes: layout.size(), used: 0 };
         (block.end().expose_provenance() >> 48 == 0).then_some(block)
     }
 
@@ -29,7 +29,7 @@ impl Block {
 
     /// The size for the block after `last`, which must hold an object of `words`.
     pub fn size_after(last: Option<&Block>, words: usize) -> usize {
-        last.map_or(FIRST_BLOCK_WORDS, |last| 2 * last.words).min(BLOCK_WORDS).max(words)
+        last.map_or(FIRST_BLOCK_WORDS, |last| 2 * last.words()).min(BLOCK_WORDS).max(words)
     }
 
     #[inline(always)]
@@ -38,15 +38,15 @@ impl Block {
     }
 
     pub fn end(&self) -> *mut Value {
-        self.start().wrapping_add(self.words)
+        self.start().wrapping_add(self.words())
     }
 
     pub fn words(&self) -> usize {
-        self.words
+        self.bytes / WORD
     }
 
     pub fn bytes(&self) -> usize {
-        self.words * WORD
+        self.bytes
     }
 
     pub fn used(&self) -> usize {
@@ -54,12 +54,12 @@ impl Block {
     }
 
     pub fn room(&self) -> usize {
-        self.words - self.used
+        self.words() - self.used
     }
 
     #[inline(always)]
     pub fn contains(&self, address: usize) -> bool {
-        address.wrapping_sub(self.start().addr()) / WORD < self.words
+        address.wrapping_sub(self.start().addr()) < self.bytes
     }
 
     /// Gives out the next `words`, if there is room.
@@ -74,7 +74,7 @@ impl Block {
     /// Overwrites everything, so that a stale pointer into the block shows at once.
     pub fn poison(&mut self) {
         // SAFETY: the block owns these words, and nothing that is still in use lies there.
-        unsafe { self.start().write_bytes(0xdb, self.words) };
+        unsafe { self.start().write_bytes(0xdb, self.words()) };
     }
 }
 

@@ -37,8 +37,12 @@ impl FieldCache {
     #[inline(always)]
     unsafe fn address(&self, Record(record): Record) -> *mut Value {
         let place = self.place as isize;
+        if place >= 0 {
+            return record.start().wrapping_offset(place);
+        }
+        std::hint::cold_path();
         // SAFETY: the caller vouches for the place.
-        unsafe { if place >= 0 { record.start().offset(place) } else { record.child(ANNEX).start().offset(-place) } }
+        unsafe { record.child(ANNEX).start().offset(-place) }
     }
 
     #[inline(always)]
@@ -78,7 +82,12 @@ impl Heap {
             return Some(unsafe { *record.field(position) });
         }
         let Some(prototype) = record.prototype() else { return Some(Value::NULL) };
-        let position = self.shapes.recall(prototype.shape(), cache.key)??;
+        let Some(position) = self.shapes.recall(prototype.shape(), cache.key)? else {
+            let Some(ancestor) = prototype.prototype() else { return Some(Value::NULL) };
+            let position = self.shapes.recall(ancestor.shape(), cache.key)??;
+            // SAFETY: the position is one of the ancestor's shape.
+            return Some(unsafe { *ancestor.field(position) });
+        };
         (cache.owner, cache.lacker, cache.other) = (Header(0), record.0.header(), prototype.0.header());
         cache.place = FieldCache::place_of(prototype, position);
         // SAFETY: the position is one of the prototype's shape.
@@ -93,11 +102,13 @@ impl Heap {
             if let Some(position) = self.position_in(record.shape(), key) {
                 cache.learn_owner(record, position);
             } else if let Some(prototype) = record.prototype() {
-                // The first hop is free, as it is when cached, so that fuel does not depend on the cache.
+                // The hops that a cache can spare are free, so that fuel does not depend on the cache.
                 holder = prototype;
                 if let Some(position) = self.position_in(prototype.shape(), key) {
                     (cache.owner, cache.lacker, cache.other) = (Header(0), record.0.header(), prototype.0.header());
                     cache.place = FieldCache::place_of(prototype, position);
+                } else if prototype.shape() != DICTIONARY {
+                    holder = prototype.prototype().unwrap_or(prototype);
                 }
             }
         }

@@ -151,8 +151,11 @@ impl Environment {
     /// `innermost` starts a chain of more than `depth` environments.
     #[inline(always)]
     pub unsafe fn at(innermost: Value, depth: usize) -> Environment {
-        // SAFETY: the caller vouches for the chain.
-        unsafe { Environment((0..depth).fold(Object::of(innermost), |environment, _| environment.child(0))) }
+        // SAFETY: the caller vouches for the chain. A volatile read keeps this short loop from being unrolled.
+        unsafe {
+            let outer = |environment: Object, _| Object::of(environment.slot(0).read_volatile());
+            Environment((0..depth).fold(Object::of(innermost), outer))
+        }
     }
 
     #[inline(always)]
@@ -358,6 +361,20 @@ impl Heap {
         // SAFETY: the closure is new, and has these words.
         unsafe { closure.init(0, words) };
         Ok(closure.value(Tag::Closure))
+    }
+
+    /// A small environment, if the nursery has room.
+    #[inline(always)]
+    pub fn try_environment(&mut self, parent: Value, size: usize) -> Option<Value> {
+        const NULLS: [Value; 6] = [Value::NULL; 6];
+        let variables = NULLS.get(..size)?;
+        let environment = self.bump(Header::new(Kind::Environment, 1 + size as u32), 2 + size)?;
+        // SAFETY: the environment is new, and has room for exactly these words.
+        unsafe {
+            environment.init(0, [parent]);
+            super::copy_few(variables, environment.slot(1));
+        }
+        Some(environment.value(Tag::Other))
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The layout of objects: a header, then the words that the collector scans, then raw ones.
 
-use std::ptr::{NonNull, with_exposed_provenance_mut};
+use std::ptr::with_exposed_provenance_mut;
 
 use super::{Class, WORD};
 use crate::fault::{Limit, Outcome};
@@ -137,9 +137,9 @@ impl Header {
     }
 }
 
-/// The address of a live object.
+/// The address of a live object. With `NonNull`, each `Option` of one would cost the interpreter a test for zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Object(NonNull<Value>);
+pub(super) struct Object(*mut Value);
 
 impl Object {
     /// # Safety
@@ -156,8 +156,7 @@ impl Object {
     /// `start` is the header of a live object.
     #[inline(always)]
     pub unsafe fn at(start: *mut Value) -> Object {
-        // SAFETY: no object is at address zero.
-        Object(unsafe { NonNull::new_unchecked(start) })
+        Object(start)
     }
 
     /// # Safety
@@ -171,25 +170,25 @@ impl Object {
 
     #[inline(always)]
     pub fn value(self, tag: Tag) -> Value {
-        Value::tagged(tag, self.0.addr().get() as u64)
+        Value::tagged(tag, self.0.addr() as u64)
     }
 
     #[inline(always)]
     pub fn start(self) -> *mut Value {
-        self.0.as_ptr()
+        self.0
     }
 
     #[inline(always)]
     pub fn header(self) -> Header {
         // SAFETY: every object starts with a header.
-        unsafe { self.0.cast().read() }
+        unsafe { self.0.cast::<Header>().read() }
     }
 
     /// The new header must give the object the same size.
     #[inline(always)]
     pub fn set_header(self, header: Header) {
         // SAFETY: every object starts with a header.
-        unsafe { self.0.cast().write(header) }
+        unsafe { self.0.cast::<Header>().write(header) }
     }
 
     /// The address of a word, counted from the one after the header.

@@ -49,7 +49,8 @@ impl Key {
         let first = match value.as_text() {
             Some(text) => text.first().unwrap_or(' '),
             None => {
-                return value.as_integer().filter(|_| value.float().abs() <= MAX_EXACT).map(Value::integer).map(Key);
+                let integer = (value.float().abs() <= MAX_EXACT).then(|| Value::integer(value.float() as i64));
+                return integer.filter(|integer| integer.float() == value.float()).map(Key);
             }
         };
         (!matches!(first, '-' | '0'..='9')).then_some(Key(value))
@@ -162,7 +163,7 @@ impl Heap {
     }
 
     /// The key that a value stands for, if any.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, value: Value) -> Outcome<Option<Key>> {
         match value.as_text() {
             Some(text) => self.text_key(text).map(Some),

@@ -231,7 +231,9 @@ impl<'m, F: Form> Here<'m, F> {
 
     #[inline(always)]
     pub fn layout(&self) -> pit_linker::Layout {
-        self.instance().code().image().layouts[self.read(const { Location::of::<F>(Operand::Layout).unwrap() })]
+        let index = self.read(const { Location::of::<F>(Operand::Layout).unwrap() });
+        // SAFETY: the verifier has checked the operand's range.
+        unsafe { *self.instance().code().image().layouts.get_unchecked(index) }
     }
 
     /// The slot that holds the innermost environment.

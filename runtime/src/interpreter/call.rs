@@ -44,6 +44,40 @@ impl Machine {
         }
     }
 
+    /// [`Machine::invoke`], kept out of a path where it is rare.
+    #[inline(never)]
+    unsafe fn invoke_apart(&mut self, call: Call) -> Outcome<()> {
+        // SAFETY: the caller vouches for the call.
+        unsafe { self.invoke(call) }
+    }
+
+    /// Whether there is fuel for a call, a free frame, and room for one whose arguments start here.
+    #[inline(always)]
+    pub(super) fn can_enter(&self, arguments: *mut Value) -> bool {
+        self.heap.meter.tick > 0 && arguments <= self.stack.limit && self.stack.frame_top < self.stack.frame_end
+    }
+
+    /// # Safety
+    /// There is a free frame.
+    #[inline(always)]
+    pub(super) unsafe fn push_frame_unchecked(&mut self, frame: Frame) {
+        // SAFETY: the caller vouches for the room.
+        unsafe { self.stack.frame_top.write(frame) };
+        self.stack.frame_top = self.stack.frame_top.wrapping_add(1);
+    }
+
+    /// Pays for a call, and gives the start of a closure whose arguments are in place at `fp`.
+    ///
+    /// # Safety
+    /// A frame fits at `fp`, above a free slot.
+    #[inline(always)]
+    pub(super) unsafe fn enter_filled(&mut self, closure: Closure, fp: *mut Value) -> Cursor {
+        self.heap.meter.tick -= 1;
+        // SAFETY: the caller vouches for the slot.
+        unsafe { fp.sub(1).write(closure.environment()) };
+        Cursor { ip: closure.entry(), fp, statics: closure.instance().statics() }
+    }
+
     /// # Safety
     /// As for [`Machine::invoke`].
     #[inline(always)]
@@ -210,7 +244,23 @@ impl Machine {
                 Next::Call(pending) => {
                     let ((callee, this), count) = (task.target(), pending.count());
                     let (arguments, out) = (fp.add(Task::ARGUMENTS_SLOT), fp.add(Task::RESULT_SLOT));
-                    self.invoke(Call { callee, this, arguments, count, out, resume: RESUME_TASK, is_tail: false })
+                    match callee.as_closure() {
+                        Some(closure) if closure.takes_plainly(count as u8) && self.can_enter(arguments) => {
+                            let caller = Cursor { ip: RESUME_TASK, fp, statics: std::ptr::null_mut() };
+                            self.push_frame_unchecked(Frame { caller, out });
+                            self.cursor = self.enter_filled(closure, arguments);
+                            Ok(())
+                        }
+                        _ => self.invoke_apart(Call {
+                            callee,
+                            this,
+                            arguments,
+                            count,
+                            out,
+                            resume: RESUME_TASK,
+                            is_tail: false,
+                        }),
+                    }
                 }
             }
         }

@@ -129,17 +129,17 @@ pub(super) unsafe fn slow<F: Form>(
     machine: &mut Machine,
     table: &'static Table,
 ) -> Exit {
-    machine.cursor = Cursor { ip, fp, statics };
     // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
     unsafe {
-        run_slow::<F>(machine);
+        run_slow::<F>(ip, fp, statics, machine);
         if machine.heap.needs_attention { Exit(()) } else { Dispatch::go(machine.cursor, machine, table) }
     }
 }
 
 /// Whatever needs a native frame has one here, and has given it up by the time of the next dispatch.
 #[inline(never)]
-unsafe fn run_slow<F: Form>(machine: &mut Machine) {
+unsafe fn run_slow<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine) {
+    machine.cursor = Cursor { ip, fp, statics };
     // SAFETY: `slow` vouches for the form.
     if let Err(fault) = F::Handler::slow::<F>(unsafe { Here::new(machine.cursor, machine) }) {
         machine.raise(fault);

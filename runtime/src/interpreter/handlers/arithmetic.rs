@@ -14,6 +14,7 @@ impl Handler for op::Add {
         at.give_or_slow(Value::finite(a.float() + b.float()))
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (a, b) = at.pair();
         let sum = operators::add(at.heap(), a, b)?;
@@ -30,6 +31,7 @@ macro_rules! binary {
                 at.give_or_slow(Value::finite($result))
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let ($a, $b) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
                 at.done_with($result)
@@ -53,6 +55,7 @@ impl Handler for op::Mod {
         }
     }
 
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let (a, b) = operators::numbers("%", at.input::<0>(), at.input::<1>())?;
         at.done_with(operators::remainder(a, b))
@@ -60,6 +63,7 @@ impl Handler for op::Mod {
 }
 
 impl Handler for op::Pow {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let (a, b) = operators::numbers("**", at.input::<0>(), at.input::<1>())?;
         at.done_with(operators::power(a, b))
@@ -76,6 +80,7 @@ macro_rules! unary {
                 at.give_or_slow(result)
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let $a = operators::number($symbol, 0, at.input::<0>())?;
                 at.done_with($result)
@@ -102,6 +107,7 @@ macro_rules! bitwise {
                 at.give(Value::integer($result.into()))
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let (left, right) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
                 let ($a, $b) = (to_int32(left), to_int32(right));
@@ -127,6 +133,7 @@ impl Handler for op::Not {
         at.give_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
     }
 
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let a = to_int32(operators::number("~", 0, at.input::<0>())?);
         at.done_with(Value::integer((!a).into()))
@@ -141,6 +148,7 @@ impl Handler for op::Floor {
         if whole >= 0 && a >= 0.0 { at.give(Value::integer(whole)) } else { at.slow() }
     }
 
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let a = at.input::<0>().as_number();
         at.done_with(a.map(operators::floor))
@@ -187,6 +195,7 @@ impl Handler for op::Length {
         }
     }
 
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let length = operators::length(at.input::<0>());
         at.done_with(length)

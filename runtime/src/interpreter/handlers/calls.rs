@@ -12,11 +12,10 @@ use crate::value::Value;
 #[inline(always)]
 fn enter<F: Form>(mut at: At<F>, closure: Closure, this: Option<Value>, is_tail: bool) -> Exit {
     let arguments = at.counted_start();
-    let stack = &at.machine.stack;
-    if at.machine.heap.meter.tick <= 0 || !is_tail && (arguments > stack.limit || stack.frame_top >= stack.frame_end) {
+    let is_possible = if is_tail { at.machine.heap.meter.tick > 0 } else { at.machine.can_enter(arguments) };
+    if !is_possible {
         return at.slow();
     }
-    at.machine.heap.meter.tick -= 1;
     // SAFETY: there is a free frame, and room for the callee's slots. The verifier has checked that the arguments are
     // in this frame, above a slot for the environment.
     unsafe {
@@ -24,16 +23,15 @@ fn enter<F: Form>(mut at: At<F>, closure: Closure, this: Option<Value>, is_tail:
             copy_few(std::ptr::slice_from_raw_parts(arguments, at.count()), at.cursor.fp);
             at.cursor.fp
         } else {
-            let top = at.machine.stack.frame_top;
-            top.write(Frame { caller: Cursor { ip: at.next_ip(), ..at.cursor }, out: at.out() });
-            at.machine.stack.frame_top = top.add(1);
+            let frame = Frame { caller: Cursor { ip: at.next_ip(), ..at.cursor }, out: at.out() };
+            at.machine.push_frame_unchecked(frame);
             arguments
         };
         if let Some(this) = this {
             fp.add(closure.parameters()).write(this);
         }
-        fp.sub(1).write(closure.environment());
-        at.go_to(Cursor { ip: closure.entry(), fp, statics: closure.instance().statics() })
+        let start = at.machine.enter_filled(closure, fp);
+        at.go_to(start)
     }
 }
 
@@ -62,6 +60,7 @@ macro_rules! calls {
                 }
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let call = call_of(&at, Value::NULL, at.input::<0>(), $is_tail);
                 // SAFETY: the verifier has checked the call's slots.
@@ -80,6 +79,7 @@ macro_rules! calls {
                 }
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let call = call_of(&at, at.input::<0>(), at.input::<1>(), $is_tail);
                 // SAFETY: the verifier has checked the call's slots.
@@ -88,6 +88,7 @@ macro_rules! calls {
         }
 
         impl Handler for op::$spread {
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let mut call = call_of(&at, at.input::<0>(), at.input::<1>(), $is_tail);
                 let array = at.input::<2>().as_array();
@@ -131,6 +132,7 @@ impl Handler for op::ReturnUndef {
 }
 
 impl Handler for op::ResumeTask {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         // SAFETY: this is that instruction.
         unsafe { at.machine.resume_task() }
@@ -138,6 +140,7 @@ impl Handler for op::ResumeTask {
 }
 
 impl Handler for op::Leave {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         // SAFETY: the first slot of this frame is where the host's call has put its result.
         at.machine.result = unsafe { *at.cursor.fp };
@@ -148,6 +151,7 @@ impl Handler for op::Leave {
 }
 
 impl Handler for op::StartGenerator {
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (instance, resume, top, slots) = (at.instance(), at.next_ip(), at.next_sp(), 1 + at.machine.frame_size());
         let (generator, value) = at.heap().new_generator(instance, resume, slots)?;
@@ -157,6 +161,7 @@ impl Handler for op::StartGenerator {
 }
 
 impl Handler for op::Yield {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let (instance, resume, top, value) = (at.instance(), at.next_ip(), at.next_sp(), at.input::<0>());
         // SAFETY: these are the next instruction, and the top of the stack there.
@@ -165,6 +170,7 @@ impl Handler for op::Yield {
 }
 
 impl Handler for op::EndGenerator {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         if let Some(generator) = at.machine.running_generator() {
             generator.set_state(GeneratorState::Ended);

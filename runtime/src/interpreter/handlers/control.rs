@@ -30,6 +30,7 @@ macro_rules! equality {
                 if may_be_equal { at.slow() } else { at.decide(!$when_equal) }
             }
 
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let (a, b) = at.pair();
                 let is_equal = at.heap().equal(a, b)?;
@@ -67,6 +68,7 @@ macro_rules! order {
                 }
             }
 
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let (a, b) = at.pair();
                 let order = operators::compare(at.heap(), a, b)?;
@@ -133,6 +135,7 @@ macro_rules! guards {
 guards!(Catch EndCatch);
 
 impl Handler for op::Throw {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         at.machine.throw(at.input::<0>(), false);
         Ok(())
@@ -140,6 +143,7 @@ impl Handler for op::Throw {
 }
 
 impl Handler for op::Rethrow {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         at.machine.throw(at.input::<0>(), true);
         Ok(())
@@ -153,6 +157,7 @@ fn start_loop<F: Form>(mut at: Here<F>, subject: Value) -> Outcome<()> {
 }
 
 impl Handler for op::ForOf {
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let subject = at.input::<0>();
         operators::start_values(subject)?;
@@ -161,6 +166,7 @@ impl Handler for op::ForOf {
 }
 
 impl Handler for op::ForIn {
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let subject = at.input::<0>();
         let walk = operators::start_keys(at.heap(), subject)?;
@@ -200,6 +206,7 @@ impl Handler for op::ForNext {
         at.jump()
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let [subject, cursor, yielded] = *at.window();
         let position = cursor.bits() as usize;

@@ -85,6 +85,7 @@ macro_rules! field_reads {
                 at.give_or_slow(value)
             }
 
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let target = at.input::<0>();
                 let (heap, cache) = at.field();
@@ -120,6 +121,7 @@ macro_rules! field_writes {
                 at.next_or_slow(is_done)
             }
 
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let (target, value) = at.pair();
                 let (heap, cache) = at.field();
@@ -139,7 +141,8 @@ macro_rules! element_reads {
         impl Handler for op::$op {
             #[inline(always)]
             fn fast<F: Form>(at: At<F>) -> Exit {
-                let (Some(array), Some(index)) = (at.input::<0>().as_array(), exact(at.input::<1>())) else { return at.second() };
+                let Some(array) = at.input::<0>().as_array() else { return at.second() };
+                let Some(index) = exact(at.input::<1>()) else { return at.slow() };
                 match array.get(index as usize) {
                     Some(element) => at.give(element),
                     None => at.slow(),
@@ -152,6 +155,7 @@ macro_rules! element_reads {
                 at.give_or_slow(text.try_character(index as usize))
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let (target, key) = at.pair();
                 get(at, target, key, $read)
@@ -176,6 +180,7 @@ macro_rules! element_writes {
                 at.next_or_slow(is_done)
             }
 
+            #[inline(always)]
             fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
                 let ((target, key), value) = (at.pair(), at.input::<2>());
                 put(at, target, key, value)
@@ -194,6 +199,7 @@ impl Handler for op::Append {
         at.next_or_slow(is_done)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (array, value) = at.pair();
         operators::append(at.heap(), array, value)?;
@@ -208,6 +214,7 @@ impl Handler for op::Pop {
         at.give_or_slow(last)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
         let last = operators::pop(at.input::<0>())?;
         at.done_with(last)
@@ -218,6 +225,7 @@ impl Handler for op::Pop {
 macro_rules! others {
     ($($op:ident |$heap:ident, $a:ident, $b:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let (($a, $b), $heap) = (at.pair(), at.heap());
                 let result = $result?;

@@ -15,6 +15,7 @@ impl Handler for op::Object {
         at.give_or_slow(record)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let fields = at.index();
         let record = at.heap().new_record(None, if fields == 0 { 4 } else { fields })?;
@@ -30,6 +31,7 @@ impl Handler for op::RecordFrom {
         at.give_or_slow(record)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (heap, template, values) = at.template();
         let record = heap.record_literal(template, values)?;
@@ -45,6 +47,7 @@ impl Handler for op::ArrayFrom {
         at.give_or_slow(array)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (heap, values) = at.counted();
         let array = heap.array_from(values)?;
@@ -53,6 +56,7 @@ impl Handler for op::ArrayFrom {
 }
 
 impl Handler for op::AppendAll {
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (target, source) = at.pair();
         operators::start_values(source)?;
@@ -74,6 +78,7 @@ impl Handler for op::AppendAll {
 }
 
 impl Handler for op::Concat {
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (heap, values) = at.counted();
         let mut builder = TextBuilder::new();
@@ -92,6 +97,7 @@ impl Handler for op::Closure {
         at.give_or_slow(closure)
     }
 
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (instance, function, environment) = (at.instance(), at.function(), *at.environment_slot());
         // SAFETY: as above.

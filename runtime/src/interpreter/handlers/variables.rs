@@ -64,6 +64,7 @@ macro_rules! stores {
                 at.next_or_slow(is_done)
             }
 
+            #[inline(always)]
             fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
                 let (cell, value) = (at.$cell(), at.input::<0>());
                 at.heap().set_cell(cell, value);
@@ -78,12 +79,26 @@ stores! {
     SetGlobalSlot global;
 }
 
+/// What a new environment lies inside. A function that holds no environment may have anything in the slot.
+#[inline(always)]
+fn parent_and_size<F: Form>(at: &mut Here<F>) -> (Value, usize) {
+    let layout = at.layout();
+    (if layout.parent.is_some() { *at.environment_slot() } else { Value::NULL }, layout.size as usize)
+}
+
 impl Handler for op::PushEnv {
+    #[inline(always)]
+    fn fast<F: Form>(mut at: At<F>) -> Exit {
+        let (parent, size) = parent_and_size(&mut at);
+        let Some(environment) = at.heap().try_environment(parent, size) else { return at.slow() };
+        *at.environment_slot() = environment;
+        at.next()
+    }
+
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let layout = at.layout();
-        // A function that holds no environment may have anything in the slot.
-        let parent = if layout.parent.is_some() { *at.environment_slot() } else { Value::NULL };
-        *at.environment_slot() = at.heap().new_environment(parent, layout.size as usize)?;
+        let (parent, size) = parent_and_size(&mut at);
+        *at.environment_slot() = at.heap().new_environment(parent, size)?;
         at.done()
     }
 }
@@ -97,6 +112,7 @@ impl Handler for op::PopEnv {
 }
 
 impl Handler for op::CopyEnv {
+    #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let original = at.environment();
         *at.environment_slot() = at.heap().copy_environment(original)?;
