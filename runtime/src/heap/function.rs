@@ -151,11 +151,8 @@ impl Environment {
     /// `innermost` starts a chain of more than `depth` environments.
     #[inline(always)]
     pub unsafe fn at(innermost: Value, depth: usize) -> Environment {
-        // SAFETY: the caller vouches for the chain. A volatile read keeps this short loop from being unrolled.
-        unsafe {
-            let outer = |environment: Object, _| Object::of(environment.slot(0).read_volatile());
-            Environment((0..depth).fold(Object::of(innermost), outer))
-        }
+        // SAFETY: the caller vouches for the chain.
+        unsafe { Environment((0..depth).fold(Object::of(innermost), |environment, _| environment.child(0))) }
     }
 
     #[inline(always)]
