@@ -79,7 +79,7 @@ fn json(bench: &Bench, table: &mut Table) -> Result<()> {
 }
 
 fn compile(bench: &Bench, table: &mut Table) -> Result<()> {
-    let ours = bench.pit()?.arg("check").arg(inputs::save("functions.ce", &inputs::pit_functions(SOURCE_LINES))?);
+    let ours = bench.pit()?.arg("run").arg(inputs::save("functions.ce", &inputs::pit_functions(SOURCE_LINES))?);
     let twin = inputs::save("functions.lua", &inputs::lua_functions(SOURCE_LINES))?;
     let scores = bench.interleave(&pair(ours, bench.peer(Peer::Luac).map(|luac| luac.arg("-p").arg(twin))))?;
     let cells = versus(scores[0].seconds(), scores.get(1).map(Score::seconds), duration);

@@ -18,6 +18,14 @@ fn plain_name(parameter: Expr) -> Option<Name> {
     }
 }
 
+/// Leaves a copy with no slack in `list`, and gives its buffer, emptied.
+fn take_exact<T>(list: &mut Vec<T>) -> Vec<T> {
+    let mut buffer = std::mem::take(list);
+    list.reserve_exact(buffer.len());
+    list.append(&mut buffer);
+    buffer
+}
+
 impl Emitter {
     pub(super) fn top_level(&mut self, body: Block) {
         self.unit.functions.push(UnitFunction::default());
@@ -80,9 +88,10 @@ impl Emitter {
             uses_this: function.uses_this,
             is_generator: function.kind == FunctionKind::Generator,
         };
+        let (code, spans) = std::mem::take(&mut self.spare);
         let draft = Draft {
             index: self.unit.functions.len() as u32,
-            function: UnitFunction { name, span: function.span, signature, ..UnitFunction::default() },
+            function: UnitFunction { name, span: function.span, signature, labels: 0, code, spans },
             has_this: function.uses_this || (function.kind == FunctionKind::Arrow && self.draft.has_this),
             ..Draft::default()
         };
@@ -91,7 +100,9 @@ impl Emitter {
     }
 
     fn end_function(&mut self, outer: Draft) {
-        let Draft { index, function, .. } = std::mem::replace(&mut self.draft, outer);
+        let Draft { index, mut function, .. } = std::mem::replace(&mut self.draft, outer);
+        self.spare.0 = take_exact(&mut function.code);
+        self.spare.1 = take_exact(&mut function.spans);
         self.op_with(Op::Closure, index, start_of(function.span));
         self.unit.functions[index as usize] = function;
     }

@@ -56,6 +56,8 @@ struct Emitter {
     unit: Unit,
     names: Names,
     draft: Draft,
+    /// The buffers of the last function's code and spans, for the next one to grow in.
+    spare: (Vec<Instruction>, Vec<Span>),
     /// For each text, one more than the position of its constant.
     text_constants: PerText<u32>,
     number_constants: HashMap<u64, u32>,
@@ -93,6 +95,7 @@ impl Emitter {
             unit,
             names: tree.names,
             draft: Draft::default(),
+            spare: Default::default(),
             text_constants: PerText::default(),
             number_constants: HashMap::new(),
             latest_declaration: PerText::default(),

@@ -220,8 +220,12 @@ impl<'a> Parser<'a> {
 
     fn postfixed(&mut self, head: Expr<'a>) -> Parsed<Expr<'a>> {
         use TokenKind as T;
+        let is_link = |next: T| matches!(next, T::Dot | T::QuestionDot | T::OpenBracket | T::OpenParen | T::Backtick);
+        if !is_link(self.token.kind) {
+            return Ok(self.updated(head, &[]));
+        }
         let mut links = self.list();
-        while let T::Dot | T::QuestionDot | T::OpenBracket | T::OpenParen | T::Backtick = self.token.kind {
+        while is_link(self.token.kind) {
             let is_optional = self.eat(T::QuestionDot);
             let kind = self.link(is_optional)?;
             links.push(Link { kind, is_optional, span: head.span.to(self.previous) });

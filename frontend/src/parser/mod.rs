@@ -161,8 +161,9 @@ impl<'a> Parser<'a> {
         parsed
     }
 
+    /// Most lists have one or two elements, and an arena never takes back what they leave unused.
     fn list<T>(&self) -> List<'a, T> {
-        List::new_in(self.arena)
+        List::with_capacity_in(1, self.arena)
     }
 
     /// An expression from `start` to the previous token.

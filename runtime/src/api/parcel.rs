@@ -62,8 +62,14 @@ impl<'s> Scope<'s> {
         let heap = self.heap();
         let memory = Reservation::new(Arc::clone(heap.budget()));
         let parcel = Parcel { items: Vec::with_capacity(8), texts: String::new(), blobs: Vec::new(), memory };
-        let mut packer =
-            Packer { heap, parcel, work: Vec::new(), message: message.0, seen: HashMap::new(), finished: 0 };
+        let mut packer = Packer {
+            heap,
+            parcel,
+            work: Vec::with_capacity(16),
+            message: message.0,
+            seen: HashMap::new(),
+            finished: 0,
+        };
         packer.open(message.0)?;
         while let Some(work) = packer.work.pop() {
             packer.step(work)?;
@@ -89,9 +95,11 @@ impl<'s> Scope<'s> {
                 Item::Again(number) => finished[number],
                 Item::Array(count) => heap.array_of(count, parts.drain(parts.len() - count..))?.into(),
                 Item::Record(count) => {
-                    let note = (position + 1 == parcel.items.len()).then_some(note.0);
                     let first = parts.len() - 2 * count;
-                    let record = record_from(heap, &parts[first..], note)?;
+                    if position + 1 == parcel.items.len() {
+                        parts.extend([Key::NOTE.value(), note.0]);
+                    }
+                    let record = heap.record_of(&parts[first..])?.into();
                     parts.truncate(first);
                     record
                 }
@@ -111,18 +119,8 @@ impl<'s> Scope<'s> {
     }
 }
 
-fn record_from(heap: &mut Heap, keys_and_values: &[Value], note: Option<Value>) -> Outcome<Value> {
-    let record = heap.new_record(None, keys_and_values.len() / 2 + usize::from(note.is_some()))?;
-    for field in keys_and_values.chunks_exact(2) {
-        if let Some(key) = heap.key(field[0])? {
-            heap.set_field(record, key, field[1])?;
-        }
-    }
-    note.map_or(Ok(()), |note| heap.set_field(record, Key::NOTE, note))?;
-    Ok(record.into())
-}
-
 impl Packer<'_> {
+    #[inline]
     fn step(&mut self, work: Work) -> Outcome<()> {
         self.heap.charge(1)?;
         let item = match work {
@@ -163,16 +161,23 @@ impl Packer<'_> {
             self.work.extend(array.iter().rev().map(Work::Pack));
         } else if let Some(record) = value.as_record() {
             let flat = if record.prototype().is_some() { records::splat(self.heap, record)? } else { record };
-            let mut fields = self.heap.fields(flat)?;
-            fields.retain(|(key, value)| key.is_text() && !value.is_function());
-            self.heap.make_room(&mut self.work, 2 * fields.len() + 1)?;
-            self.work.push(Work::Finish(value, Item::Record(fields.len())));
-            self.work
-                .extend(fields.into_iter().rev().flat_map(|(key, value)| [Work::Pack(value), Work::Pack(key.value())]));
+            let (finish, most) = (self.work.len(), self.heap.field_count(flat));
+            let work = &mut self.work;
+            self.heap.charge(most / 4)?;
+            self.heap.make_room(work, 2 * most + 1)?;
+            work.push(Work::Pack(value));
+            self.heap.visit_fields_backwards(flat, |key, field| {
+                if !field.is_function() {
+                    work.push(Work::Pack(field));
+                    work.push(Work::Pack(key.value()));
+                }
+            });
+            work[finish] = Work::Finish(value, Item::Record((work.len() - finish) / 2));
         }
         Ok(())
     }
 
+    #[inline]
     fn leaf(&mut self, value: Value) -> Outcome<Item> {
         let Parcel { texts, blobs, .. } = &mut self.parcel;
         if !value.is_pointer() && !value.is_function() {

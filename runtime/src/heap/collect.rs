@@ -13,7 +13,7 @@ use super::{Heap, Instance, WORD};
 use crate::value::Value;
 
 /// The nursery of a heap that allocates a little in each turn grows to this.
-const RESTFUL_NURSERY_BYTES: usize = 8 << 10;
+const RESTFUL_NURSERY_BYTES: usize = 2 << 10;
 /// That of a busy one grows to this, which a second-level cache holds.
 const NURSERY_BYTES: usize = 512 << 10;
 /// And to this while much of it survives.

@@ -56,6 +56,11 @@ impl Key {
         (!matches!(first, '-' | '0'..='9')).then_some(Key(value))
     }
 
+    #[inline]
+    fn suits_shape(self) -> bool {
+        self.0 == Key::NOTE.0 || self.0.as_text().is_some_and(|text| text.len() <= MAX_SHAPE_KEY_LENGTH)
+    }
+
     /// The key as a value that gives the same key again.
     pub fn value(self) -> Value {
         self.0
@@ -141,6 +146,23 @@ impl Heap {
             record.init(ANNEX, repeat_n(Value::NULL, 1 + capacity));
         }
         Ok(Record(record))
+    }
+
+    /// A record of fields whose keys all differ, so that none has to be looked for first.
+    pub fn record_of(&mut self, keys_and_values: &[Value]) -> Outcome<Record> {
+        let record = self.new_record(None, keys_and_values.len() / 2)?;
+        for (position, field) in keys_and_values.chunks_exact(2).enumerate() {
+            let (key, value) = (Key(field[0]), field[1]);
+            if key.suits_shape() && position < record.capacity() && record.shape() != DICTIONARY {
+                let shape = self.shape_with(record.shape(), key)?;
+                record.0.set_header(record.0.header().with_length(shape as usize));
+                // SAFETY: the record is new, and the position is inside it.
+                unsafe { record.0.init(FIELDS + position, [value]) };
+            } else {
+                self.set_field(record, key, value)?;
+            }
+        }
+        Ok(record)
     }
 
     /// A mutable record with the own fields of `source`, and the given prototype.
@@ -274,9 +296,7 @@ impl Heap {
 
     fn add_field(&mut self, record: Record, key: Key, value: Value, shape_limit: usize) -> Outcome<()> {
         let count = self.field_count(record);
-        let suits_shape =
-            key.0 == Key::NOTE.0 || key.0.as_text().is_some_and(|text| text.len() <= MAX_SHAPE_KEY_LENGTH);
-        if record.table().is_some() || count >= shape_limit || !suits_shape {
+        if record.table().is_some() || count >= shape_limit || !key.suits_shape() {
             let table = match record.table() {
                 Some(table) if !table.is_full() => table,
                 _ => self.rebuild(record, count + count / 2 + 1)?,
@@ -349,13 +369,32 @@ impl Heap {
     }
 
     #[inline]
-    fn shaped_fields(&self, record: Record) -> Fields {
+    fn shaped_fields_backwards(&self, record: Record) -> impl Iterator<Item = (Key, Value)> {
         let positions = (0..self.field_count(record)).rev();
         // SAFETY: the positions are those of the record's shape.
-        let field = |(key, position): (Value, usize)| (Key(key), unsafe { *record.field(position) });
-        let mut fields: Fields = self.shapes.keys(record.shape()).zip(positions).map(field).collect();
+        let field = move |(key, position): (Value, usize)| (Key(key), unsafe { *record.field(position) });
+        self.shapes.keys(record.shape()).zip(positions).map(field)
+    }
+
+    #[inline]
+    fn shaped_fields(&self, record: Record) -> Fields {
+        let mut fields: Fields = self.shaped_fields_backwards(record).collect();
         fields.reverse();
         fields
+    }
+
+    /// Calls `visit` with each own field that has a text for its key, last first.
+    #[inline]
+    pub fn visit_fields_backwards(&self, record: Record, mut visit: impl FnMut(Key, Value)) {
+        let mut visit_listed = |(key, value): (Key, Value)| {
+            if key.is_text() && key.0 != Key::NOTE.0 {
+                visit(key, value);
+            }
+        };
+        match record.table() {
+            Some(table) => table.entries().rev().for_each(visit_listed),
+            None => self.shaped_fields_backwards(record).for_each(&mut visit_listed),
+        }
     }
 
     /// The own fields, those whose key is a record included. Fuel and memory are charged for the list.

@@ -13,7 +13,7 @@ pub(super) const DICTIONARY: ShapeId = 0;
 pub(super) const EMPTY: ShapeId = 1;
 
 /// What a shape and its transition take, with the slack of their tables.
-pub(super) const SHAPE_BYTES: usize = 64;
+pub(super) const SHAPE_BYTES: usize = 80;
 
 const RECENT_LOOKUPS: usize = 256;
 
@@ -26,6 +26,8 @@ pub(super) struct Shape {
     /// The hash of the parent and the key.
     hash: u64,
     pub parent: ShapeId,
+    /// The shape that it last led to. That may have been freed since, so it is only a guess.
+    last_child: ShapeId,
     pub fields: u16,
     pub is_marked: bool,
 }
@@ -54,7 +56,7 @@ pub(super) struct Shapes {
 
 impl Shapes {
     pub fn new() -> Shapes {
-        let root = Shape { key: Value::NULL, hash: 0, parent: EMPTY, fields: 0, is_marked: true };
+        let root = Shape { key: Value::NULL, hash: 0, parent: EMPTY, last_child: EMPTY, fields: 0, is_marked: true };
         let (young, free) = (Vec::new(), Vec::new());
         Shapes {
             all: vec![root; 2],
@@ -135,7 +137,19 @@ impl Heap {
     }
 
     /// The shape that has the keys of `parent`, and then `key`.
+    #[inline]
     pub(super) fn shape_with(&mut self, parent: ShapeId, key: Key) -> Outcome<ShapeId> {
+        let guess = self.shapes.all[parent as usize].last_child;
+        let Shape { parent: its_parent, key: its_key, .. } = self.shapes.all[guess as usize];
+        if its_parent == parent && its_key.equals(key.0) {
+            return Ok(guess);
+        }
+        let child = self.transition(parent, key)?;
+        self.shapes.all[parent as usize].last_child = child;
+        Ok(child)
+    }
+
+    fn transition(&mut self, parent: ShapeId, key: Key) -> Outcome<ShapeId> {
         let hash = self.mix(self.hash_of(key.0) ^ u64::from(parent));
         let all = &self.shapes.all;
         let is_it = |&id: &ShapeId| all[id as usize].parent == parent && all[id as usize].key.equals(key.0);
@@ -145,7 +159,14 @@ impl Heap {
         super::Header::checked(super::object::Kind::Record, all.len())?;
         self.reserve(SHAPE_BYTES)?;
         let Shapes { all, young, free, transitions, .. } = &mut self.shapes;
-        let shape = Shape { key: key.0, hash, parent, fields: all[parent as usize].fields + 1, is_marked: false };
+        let shape = Shape {
+            key: key.0,
+            hash,
+            parent,
+            last_child: EMPTY,
+            fields: all[parent as usize].fields + 1,
+            is_marked: false,
+        };
         let id = free.pop().unwrap_or_else(|| {
             all.push(shape);
             all.len() as ShapeId - 1

@@ -59,7 +59,7 @@ impl Table {
         self.entry(self.capacity()).cast::<u32>().wrapping_add(index)
     }
 
-    pub fn entries(self) -> impl Iterator<Item = (Key, Value)> {
+    pub fn entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
         // SAFETY: the entries in use are inside the table.
         let entry =
             move |position: usize| unsafe { (Key(self.entry(position).read()), self.entry(position).add(1).read()) };
