@@ -35,6 +35,9 @@ fn check_function(unit: &Unit, function: &UnitFunction) -> Result<(), Problem> {
     for (position, instruction) in function.code.iter().enumerate() {
         require(matches!(instruction.op.info().stage, Stage::Unit | Stage::Both), "an instruction is already linked")?;
         require(instruction.origin as usize == position, "an instruction is out of place")?;
+        // It makes code for every variable, so it must not come more often than they are declared.
+        let follows_entry = || function.code[..position].last().is_some_and(|before| before.op == Op::EnterScope);
+        require(instruction.op != Op::ClearScope || follows_entry(), "a scope is cleared out of place")?;
         for (kind, value) in instruction.typed_operands() {
             let count = match kind {
                 Operand::Name | Operand::Field => unit.texts.count(),
