@@ -66,6 +66,7 @@ impl IntoValue for Value {
 }
 
 impl IntoValue for &Function {
+    #[inline]
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
         (&self.0).into_value(access)
     }

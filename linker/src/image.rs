@@ -55,8 +55,7 @@ impl Assembly {
 
     /// The source of the instruction that holds `offset`.
     pub fn span_at(&self, offset: u32) -> Span {
-        let spans = &self.unit.functions[self.function_at(offset)].spans;
-        spans.get(self.origin_at(offset)).copied().unwrap_or_default()
+        self.unit.functions[self.function_at(offset)].span_of(self.origin_at(offset))
     }
 }
 

@@ -32,7 +32,8 @@ pub use program::{Body, Home, Layout, Program, Static, Variable};
 pub use resolve::{Globals, Provided, nearest, resolve};
 pub use shrink::shrink;
 pub use unit::{
-    Constant, Declaration, DeclarationKind, MAX_NESTING, Scope, Signature, TextId, Texts, Unit, UnitFunction, UnitKind,
+    Constant, Declaration, DeclarationKind, MAX_NESTING, Scope, Signature, TextId, Texts, Unit, UnitFunction,
+    UnitInstruction, UnitKind,
 };
 pub use verify::verify;
 

@@ -94,7 +94,7 @@ fn relax(body: &mut Body, offsets: &mut Offsets) -> Result<(), Problem> {
         let mut widened = false;
         for &(position, offset) in &offsets.jumps {
             let instruction = &mut body.code[position];
-            let Some((kind, label)) = instruction.typed_operands().last() else { continue };
+            let Some((&kind, label)) = instruction.op.info().operands.last().zip(instruction.jump()) else { continue };
             let distance = offsets.of_label(label)? - offset;
             let reaches = match kind {
                 Operand::Jump8 => i8::try_from(distance).is_ok(),
@@ -115,7 +115,9 @@ fn relax(body: &mut Body, offsets: &mut Offsets) -> Result<(), Problem> {
         if !widened {
             break;
         }
-        add_detours(body, &detours);
+        if !detours.is_empty() {
+            add_detours(body, &detours);
+        }
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::ops::{Index, Range};
 
 use crate::Span;
-use crate::isa::Instruction;
+use crate::isa::{Instruction, Op};
 
 /// How deeply statements and expressions may nest. The parser, the emitter and the resolver recurse this far, which
 /// fits a 2 MiB stack in a debug build. A loop or an `if` takes two levels, and `f(function() {…})` three.
@@ -47,6 +47,7 @@ impl Texts {
 impl Index<TextId> for Texts {
     type Output = str;
 
+    #[inline]
     fn index(&self, id: TextId) -> &str {
         let start = id.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
         &self.joined[start as usize..self.ends[id as usize] as usize]
@@ -148,10 +149,31 @@ pub struct UnitFunction {
     pub signature: Signature,
     /// The number of labels in `code`.
     pub labels: u32,
-    /// Its instructions. Each one's `origin` is its own position.
-    pub code: Vec<Instruction>,
-    /// The source of each instruction.
-    pub spans: Vec<Span>,
+    /// Its instructions.
+    pub code: Vec<UnitInstruction>,
+}
+
+/// One instruction, before linking. None of those has more than one operand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UnitInstruction {
+    /// What it does.
+    pub op: Op,
+    /// Its operand, or zero.
+    pub operand: u32,
+    /// The source that it comes from.
+    pub span: Span,
+}
+
+impl UnitFunction {
+    /// Its instructions in the form that the passes work on, each with its position as its origin.
+    pub(crate) fn instructions(&self) -> impl Iterator<Item = Instruction> {
+        self.code.iter().zip(0..).map(|(written, origin)| Instruction::new(written.op, [written.operand], origin))
+    }
+
+    /// The source of the instruction at `origin`.
+    pub(crate) fn span_of(&self, origin: usize) -> Span {
+        self.code.get(origin).map_or(self.span, |instruction| instruction.span)
+    }
 }
 
 /// One compiled file, before linking.
@@ -193,6 +215,6 @@ impl Unit {
     /// Roughly how much memory the unit holds.
     pub fn size_in_bytes(&self) -> usize {
         let code: usize = self.functions.iter().map(|function| function.code.len()).sum();
-        code * size_of::<(Instruction, Span)>() + self.texts.joined.len() + size_of_val(&*self.functions)
+        code * size_of::<UnitInstruction>() + self.texts.joined.len() + size_of_val(&*self.functions)
     }
 }

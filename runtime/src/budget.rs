@@ -189,7 +189,7 @@ impl Meter {
 
     fn pay(&mut self, budget: &Budget) {
         // However long a spent budget goes on being charged, it must not wrap around.
-        if budget.fuel.load(Relaxed) >= 0 {
+        if self.granted != self.tick && budget.fuel.load(Relaxed) >= 0 {
             budget.fuel.fetch_sub(self.granted - self.tick, Relaxed);
         }
         self.burnt = self.burnt();

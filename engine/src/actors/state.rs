@@ -11,6 +11,7 @@ use super::mail::{ActorId, Asker, Body, Cell, Event, Message, Seed, Ticket};
 use super::system::{System, Worker};
 use super::timers::{Alarm, Moment, moment_after};
 use crate::engine::Realm;
+use crate::shared::Shared;
 
 /// About what each timer, request, child and waiting effect takes, with its handle and its place in a table.
 const BYTES_PER_ENTRY: usize = 256;
@@ -73,6 +74,8 @@ pub(super) struct Actor {
     pub is_in_turn: bool,
     pub has_greeted: bool,
     last_ticket: Ticket,
+    /// The last actor that it sent to, which is likely to be the next too.
+    last_addressed: Option<Arc<Cell>>,
     /// What it took to start, and what its tables hold.
     _own_memory: Option<Reservation>,
     table_memory: Reservation,
@@ -80,13 +83,17 @@ pub(super) struct Actor {
 
 impl Realm {
     /// This engine's actor. The first time, that makes it the root of a new system.
+    #[inline]
     pub(super) fn own_actor(&mut self) -> &mut Actor {
         self.actor.has_stopped = false;
-        self.actor.actor.get_or_insert_with(|| {
-            let cell = Cell::new(ActorId::fresh(), None, Body::Absent);
-            Actor::new(System::new(Arc::clone(&self.shared), &cell), cell, None)
-        })
+        self.actor.actor.get_or_insert_with(|| new_root(&self.shared))
     }
+}
+
+#[cold]
+fn new_root(shared: &Arc<Shared>) -> Box<Actor> {
+    let cell = Cell::new(ActorId::fresh(), None, Body::Absent);
+    Actor::new(System::new(Arc::clone(shared), &cell), cell, None)
 }
 
 impl Actor {
@@ -108,6 +115,7 @@ impl Actor {
             last_message: None,
             is_in_turn: false,
             last_ticket: 0,
+            last_addressed: None,
             _own_memory: own_memory,
         })
     }
@@ -169,7 +177,12 @@ impl Actor {
         let mut stops = false;
         for effect in self.outbox.drain(..) {
             match effect {
-                Effect::Post(to, event) => system.post(to, event, worker),
+                Effect::Post(to, event) => {
+                    if self.last_addressed.as_ref().is_none_or(|cell| cell.id != to) {
+                        self.last_addressed = system.cell(to);
+                    }
+                    system.deliver(self.last_addressed.as_ref(), event, worker);
+                }
                 Effect::Answer(ticket, reply) => match self.owed.remove(&ticket) {
                     Some(asker) => system.post(asker.actor, Event::Reply(asker.request, reply), worker),
                     None => system.bounce(&Event::Message(reply), worker),

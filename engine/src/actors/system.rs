@@ -78,11 +78,15 @@ impl System {
 
     /// Delivers an event. If the actor has stopped, whoever waits on that event is told.
     pub fn post(&self, to: ActorId, event: Event, worker: &mut Worker) {
-        let cell = self.cell(to);
-        let mailbox = cell.as_ref().map(|cell| lock(&cell.mailbox)).filter(|mailbox| !mailbox.is_closed);
+        self.deliver(self.cell(to).as_ref(), event, worker);
+    }
+
+    /// [`System::post`], for an address that has been looked up.
+    pub fn deliver(&self, cell: Option<&Arc<Cell>>, event: Event, worker: &mut Worker) {
+        let mailbox = cell.map(|cell| lock(&cell.mailbox)).filter(|mailbox| !mailbox.is_closed);
         let is_woken = match mailbox {
             Some(mut mailbox) => {
-                if let (Event::Stop, Some(cell)) = (&event, &cell) {
+                if let (Event::Stop, Some(cell)) = (&event, cell) {
                     cell.is_doomed.store(true, Relaxed);
                 }
                 mailbox.events.push_back(event);
@@ -90,7 +94,7 @@ impl System {
             }
             None => return self.bounce(&event, worker),
         };
-        if is_woken && let Some(cell) = &cell {
+        if is_woken && let Some(cell) = cell {
             self.scheduled.fetch_add(1, SeqCst);
             self.enqueue(Arc::clone(cell), worker);
         }

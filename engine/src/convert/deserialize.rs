@@ -4,7 +4,6 @@ use pit_runtime::{Local, Type};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::collections::{numeric_key, require_length};
-use super::scalars::exact_integer;
 use super::serialize::too_deep;
 use super::{Access, Bytes, Converted, FromValue, MAX_SERDE_DEPTH, Misfit, Serde};
 
@@ -62,7 +61,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
         match value.type_of() {
             Type::Null => visitor.visit_unit(),
             Type::Logical => visitor.visit_bool(bool::from_value(value, self.access)?),
-            Type::Number => match exact_integer(value) {
+            Type::Number => match value.as_exact_integer() {
                 Some(integer @ 0..) => visitor.visit_u64(integer.unsigned_abs()),
                 Some(integer) => visitor.visit_i64(integer),
                 None => visitor.visit_f64(self.number()?),

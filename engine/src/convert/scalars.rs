@@ -5,7 +5,7 @@ use pit_runtime::Local;
 use super::{Access, Converted, FromValue, IntoValue, Misfit};
 
 /// Every integer up to this size is a double.
-pub(super) const MAX_EXACT: i64 = 1 << 53;
+const MAX_EXACT: i64 = 1 << 53;
 
 /// Bytes that a script sees as a blob. A plain `Vec<u8>` would be an array of numbers.
 ///
@@ -61,7 +61,7 @@ macro_rules! integers {
         impl FromValue for $integer {
             #[inline]
             fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<$integer> {
-                let integer = exact_integer(value).and_then(|integer| <$integer>::try_from(integer).ok());
+                let integer = value.as_exact_integer().and_then(|integer| <$integer>::try_from(integer).ok());
                 integer.ok_or_else(|| not_integer(<$integer>::MIN as f64, <$integer>::MAX as f64, value, access))
             }
         }
@@ -69,12 +69,6 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-#[inline]
-pub(super) fn exact_integer(value: Local) -> Option<i64> {
-    let number = value.as_number()?;
-    (number as i64 as f64 == number && number.abs() <= MAX_EXACT as f64).then_some(number as i64)
-}
 
 #[cold]
 fn inexact(integer: &dyn std::fmt::Display) -> Misfit {

@@ -88,10 +88,10 @@ impl Emitter {
             uses_this: function.uses_this,
             is_generator: function.kind == FunctionKind::Generator,
         };
-        let (code, spans) = std::mem::take(&mut self.spare);
+        let code = std::mem::take(&mut self.spare);
         let draft = Draft {
             index: self.unit.functions.len() as u32,
-            function: UnitFunction { name, span: function.span, signature, labels: 0, code, spans },
+            function: UnitFunction { name, span: function.span, signature, labels: 0, code },
             has_this: function.uses_this || (function.kind == FunctionKind::Arrow && self.draft.has_this),
             ..Draft::default()
         };
@@ -101,8 +101,7 @@ impl Emitter {
 
     fn end_function(&mut self, outer: Draft) {
         let Draft { index, mut function, .. } = std::mem::replace(&mut self.draft, outer);
-        self.spare.0 = take_exact(&mut function.code);
-        self.spare.1 = take_exact(&mut function.spans);
+        self.spare = take_exact(&mut function.code);
         self.op_with(Op::Closure, index, start_of(function.span));
         self.unit.functions[index as usize] = function;
     }

@@ -11,8 +11,8 @@ mod scopes;
 mod statements;
 
 use hashbrown::{HashMap, HashSet};
-use pit_linker::isa::{Instruction, Op};
-use pit_linker::{Constant, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitKind};
+use pit_linker::isa::Op;
+use pit_linker::{Constant, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitInstruction, UnitKind};
 
 use self::control::Enclosing;
 use crate::MAX_PROBLEMS;
@@ -56,8 +56,8 @@ struct Emitter {
     unit: Unit,
     names: Names,
     draft: Draft,
-    /// The buffers of the last function's code and spans, for the next one to grow in.
-    spare: (Vec<Instruction>, Vec<Span>),
+    /// The buffer of the last function's code, for the next one to grow in.
+    spare: Vec<UnitInstruction>,
     /// For each text, one more than the position of its constant.
     text_constants: PerText<u32>,
     number_constants: HashMap<u64, u32>,
@@ -95,7 +95,7 @@ impl Emitter {
             unit,
             names: tree.names,
             draft: Draft::default(),
-            spare: Default::default(),
+            spare: Vec::new(),
             text_constants: PerText::default(),
             number_constants: HashMap::new(),
             latest_declaration: PerText::default(),
@@ -116,9 +116,7 @@ impl Emitter {
     }
 
     fn op_with(&mut self, op: Op, operand: u32, span: Span) {
-        let function = &mut self.draft.function;
-        function.code.push(Instruction::new(op, [operand], function.code.len() as u32));
-        function.spans.push(span);
+        self.draft.function.code.push(UnitInstruction { op, operand, span });
     }
 
     /// Emits an instruction that can blame one of its operands.
@@ -142,7 +140,7 @@ impl Emitter {
     }
 
     fn place(&mut self, label: Label) {
-        let span = self.draft.function.spans.last().copied().unwrap_or_default();
+        let span = self.draft.function.code.last().map(|last| last.span).unwrap_or_default();
         self.op_with(Op::Label, label.0, span);
     }
 

@@ -65,9 +65,11 @@ impl<'a> Lexer<'a> {
         loop {
             self.position +=
                 self.rest().iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
-            match (self.rest(), self.peek()) {
-                ([b'!', b'=', ..] | [b'?', b'.' | b'?', ..], _) => break,
-                (_, Some(c)) if continues_name(c) => self.position += c.len_utf8(),
+            match self.rest() {
+                [b'!', b'=', ..] | [b'?', b'.' | b'?', ..] => break,
+                [b'!' | b'?' | b'$' | 0x80.., ..] if let Some(c) = self.peek().filter(|&c| continues_name(c)) => {
+                    self.position += c.len_utf8();
+                }
                 _ => break,
             }
         }
@@ -79,6 +81,7 @@ impl<'a> Lexer<'a> {
         loop {
             match self.rest() {
                 [b' ' | b'\t', ..] => self.position += 1,
+                [b'\n', ..] => (self.position, *starts_line) = (self.position + 1, true),
                 [b'/', b'/', ..] => self.skip_line(),
                 [b'/', b'*', ..] => *starts_line |= self.skip_comment()?.contains(is_line_end),
                 [b'!'..=b'~', ..] => return Ok(()),

@@ -31,12 +31,12 @@ impl<'a> Lister<'a> {
     pub fn unlinked(&self) -> Listing {
         let source = &self.image.unit.functions[self.function];
         let mut labels = vec![None; source.labels as usize];
-        for label in source.code.iter().filter(|instruction| instruction.op == Op::Label) {
+        for label in source.instructions().filter(|instruction| instruction.op == Op::Label) {
             labels[label.operands[0] as usize] = Some(label.origin as usize);
         }
         let mut listing =
             Listing { instructions: Vec::new(), code: Vec::new(), frame_size: None, totals: Totals::default() };
-        for &raw in &source.code {
+        for raw in source.instructions() {
             let (offset, target) = (listing.totals.bytes as u32, raw.jump().and_then(|label| labels[label as usize]));
             listing.push(raw.op, Instruction { offset, target, ..self.instruction(raw, Form::Unlinked, None) });
         }
@@ -64,7 +64,7 @@ impl<'a> Lister<'a> {
     pub fn instruction(&self, raw: isa::Instruction, form: Form, landing: Option<usize>) -> Instruction {
         let unit = &self.image.unit;
         let origin = raw.origin as usize;
-        let span: Span = unit.functions[self.function].spans.get(origin).copied().unwrap_or_default();
+        let span: Span = unit.functions[self.function].span_of(origin);
         let line = unit.line_of(span.start);
         let line_start = (line as usize).checked_sub(2).map_or(0, |previous| unit.line_starts[previous]);
         let line_end = unit.line_starts.get(line as usize - 1).copied().unwrap_or(u32::MAX);

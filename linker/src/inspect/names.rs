@@ -56,7 +56,7 @@ impl Names {
         let mut pending = vec![(0, None)];
         while let Some((function, mut current)) = pending.pop() {
             for instruction in &unit.functions[function].code {
-                let operand = instruction.operands[0];
+                let operand = instruction.operand;
                 if instruction.op == Op::EnterScope {
                     names.enter(assembly, operand, current.replace(operand), function);
                 }

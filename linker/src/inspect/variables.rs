@@ -11,7 +11,7 @@ impl Steps {
     pub(super) fn variables(&self, function: usize, post: &Listing) -> Vec<Variable> {
         let unit = &self.post.unit;
         let scopes = unit.functions[function].code.iter().filter(|instruction| instruction.op == Op::EnterScope);
-        let own = scopes.flat_map(|enter| unit.scopes[enter.operands[0] as usize].declarations.clone());
+        let own = scopes.flat_map(|enter| unit.scopes[enter.operand as usize].declarations.clone());
         let mut variables: Vec<Variable> = own.map(|index| self.declared(index as usize, function, 0)).collect();
         let mut listed: HashSet<usize> = variables.iter().map(|variable| variable.id).collect();
         for instruction in &post.instructions {

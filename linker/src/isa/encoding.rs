@@ -25,6 +25,16 @@ impl Op {
     }
 }
 
+/// [`Op::size`] for each opcode, plain and wide.
+static SIZES: [[u8; 2]; 256] = {
+    let (mut sizes, mut index) = ([[0; 2]; 256], 0);
+    while index < Op::ALL.len() {
+        sizes[index] = [Op::ALL[index].size(false) as u8, Op::ALL[index].size(true) as u8];
+        index += 1;
+    }
+    sizes
+};
+
 impl Instruction {
     /// Whether an operand is too large for its plain form.
     #[inline]
@@ -38,7 +48,7 @@ impl Instruction {
     /// The number of bytes that it encodes to. A marker takes none.
     #[inline]
     pub fn size(&self) -> usize {
-        if self.op == Op::Label { 0 } else { self.op.size(self.is_wide()) }
+        if self.op == Op::Label { 0 } else { SIZES[self.op as usize][usize::from(self.is_wide())].into() }
     }
 
     /// Appends its bytes to `code`.

@@ -1,10 +1,11 @@
 //! Reads the payload of a compiled file, which may be anything: a checksum is easy to make fit.
 
 use super::{refusal, tag};
-use crate::isa::{Instruction, Op, Stage};
+use crate::isa::{Op, Stage};
 use crate::problem::require;
 use crate::{
-    Constant, Declaration, DeclarationKind, Problem, Scope, Signature, Span, Texts, Unit, UnitFunction, UnitKind,
+    Constant, Declaration, DeclarationKind, Problem, Scope, Signature, Span, Texts, Unit, UnitFunction,
+    UnitInstruction, UnitKind,
 };
 
 /// The most of an unknown mnemonic that a message repeats.
@@ -140,18 +141,14 @@ impl<'a> Reader<'a> {
             is_generator: self.flag()?,
         };
         let labels = self.number()?;
-        let (mut code, mut spans) = (Vec::new(), Vec::new());
-        for origin in 0..self.number()? {
+        let mut code = Vec::new();
+        for _ in 0..self.number()? {
             let op = mnemonics.get(self.number()? as usize);
             let op = *op.ok_or_else(|| Problem::malformed("an instruction has no mnemonic"))?;
-            let mut instruction = Instruction::new(op, [], origin);
-            for operand in &mut instruction.operands[..op.info().operands.len()] {
-                *operand = self.number()?;
-            }
-            code.push(instruction);
-            spans.push(self.span()?);
+            let operand = if op.info().operands.is_empty() { 0 } else { self.number()? };
+            code.push(UnitInstruction { op, operand, span: self.span()? });
         }
-        Ok(UnitFunction { name, span, signature, labels, code, spans })
+        Ok(UnitFunction { name, span, signature, labels, code })
     }
 }
 

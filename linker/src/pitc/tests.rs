@@ -4,9 +4,10 @@ use rstest::rstest;
 
 use super::*;
 use crate::inspect::Inspection;
-use crate::isa::{Instruction, Op, Operand, Stage};
+use crate::isa::{Op, Operand, Stage};
 use crate::{
-    Constant, Declaration, DeclarationKind, Globals, Provided, Scope, Signature, Texts, UnitFunction, UnitKind, link,
+    Constant, Declaration, DeclarationKind, Globals, Provided, Scope, Signature, Texts, UnitFunction, UnitInstruction,
+    UnitKind, link,
 };
 
 struct Intrinsics;
@@ -21,14 +22,17 @@ impl Globals for Intrinsics {
     }
 }
 
+fn instruction(op: Op, operand: u32, start: u32, end: u32) -> UnitInstruction {
+    UnitInstruction { op, operand, span: Span { start, end } }
+}
+
 fn function(name: Option<u32>, parameters: u32, code: &[(Op, u32)]) -> UnitFunction {
     UnitFunction {
         name,
         span: Span { start: 3, end: 900 },
         signature: Signature { parameters, ..Signature::default() },
         labels: code.iter().filter(|(op, _)| *op == Op::Label).count() as u32,
-        code: code.iter().zip(0..).map(|(&(op, operand), origin)| Instruction::new(op, [operand], origin)).collect(),
-        spans: (0..code.len() as u32).map(|n| Span { start: n * 37 % 300, end: 300 + n }).collect(),
+        code: code.iter().zip(0..).map(|(&(op, operand), n)| instruction(op, operand, n * 37 % 300, 300 + n)).collect(),
     }
 }
 
@@ -100,8 +104,7 @@ fn a_unit_comes_back_as_it_was() {
 /// This is the example of `docs/compiled-files.md`. It holds no opcode, so no change to the table may affect it.
 #[test]
 fn the_bytes_of_version_1_never_change() {
-    let code = vec![Instruction::new(Op::PushI32, [300], 0), Instruction::new(Op::Return, [], 1)];
-    let spans = vec![Span { start: 7, end: 10 }, Span { start: 0, end: 10 }];
+    let code = vec![instruction(Op::PushI32, 300, 7, 10), instruction(Op::Return, 0, 0, 10)];
     let unit = Unit {
         name: "a.cm".to_owned(),
         kind: UnitKind::Module,
@@ -110,7 +113,7 @@ fn the_bytes_of_version_1_never_change() {
         constants: Vec::new(),
         declarations: Vec::new(),
         scopes: Vec::new(),
-        functions: vec![UnitFunction { span: Span { start: 0, end: 11 }, code, spans, ..UnitFunction::default() }],
+        functions: vec![UnitFunction { span: Span { start: 0, end: 11 }, code, ..UnitFunction::default() }],
     };
     let expected: [&[u8]; 6] = [
         b"\x89pitc\r\n\0\x01\0\0\0\x2f\0\0\0\0\0\0\0",
@@ -207,8 +210,7 @@ fn no_changed_instructions_make_linking_panic() {
             let is_plain = matches!(op.info().operands, [Operand::Count | Operand::Index | Operand::Int]);
             let operand = if is_plain && below(4) == 0 { u32::MAX - below(2) as u32 } else { below(3) as u32 };
             let position = below(function.code.len());
-            function.code.splice(position..position + below(2), [Instruction::new(op, [operand], 0)]);
-            function.spans.resize(function.code.len(), Span::default());
+            function.code.splice(position..position + below(2), [instruction(op, operand, 0, 0)]);
         }
         linked += usize::from(links(decode(&encode(&unit)).unwrap()));
     }

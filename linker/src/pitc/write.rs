@@ -134,10 +134,12 @@ impl Writer {
         self.number(function.signature.uses_this.into());
         self.number(function.signature.is_generator.into());
         self.number(function.labels);
-        self.list(function.code.iter().zip(&function.spans), |writer, (instruction, &span)| {
+        self.list(function.code.iter(), |writer, instruction| {
             writer.number(mnemonics.numbers[instruction.op as usize]);
-            instruction.typed_operands().for_each(|(_, value)| writer.number(value));
-            writer.span(span);
+            if !instruction.op.info().operands.is_empty() {
+                writer.number(instruction.operand);
+            }
+            writer.span(instruction.span);
         });
     }
 }

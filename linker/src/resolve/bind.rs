@@ -101,7 +101,7 @@ impl Binder<'_> {
         let mut accesses = Vec::with_capacity(source.code.len() / 2);
         let mut label_scopes = vec![None; source.labels as usize];
         let mut reach = depth;
-        for instruction in &source.code {
+        for instruction in source.instructions() {
             let operand = instruction.operands[0];
             match instruction.op {
                 Op::EnterScope => self.enter(operand, function)?,
@@ -118,7 +118,7 @@ impl Binder<'_> {
                 }
                 Op::Label => label_scopes[operand as usize] = self.open_scopes[outer_scopes..].last().copied(),
                 Op::Closure => reach = reach.min(self.function(operand, depth + 1)?),
-                Op::GetVar | Op::PutVar => accesses.push(self.access(function, instruction, &mut reach)),
+                Op::GetVar | Op::PutVar => accesses.push(self.access(function, &instruction, &mut reach)),
                 _ => {}
             }
         }
@@ -161,9 +161,9 @@ impl Binder<'_> {
         let unit = self.unit;
         let source = &unit.functions[function as usize];
         let (name, position) = (instruction.operands[0], instruction.origin as usize);
-        let span = source.spans[position];
+        let span = source.span_of(position);
         let initialises =
-            source.code[..position].last().is_some_and(|last| last.op == Op::Declare && last.operands[0] == name);
+            source.code[..position].last().is_some_and(|last| last.op == Op::Declare && last.operand == name);
         let writes = instruction.op == Op::PutVar;
         let binding = self.visible[name as usize].unwrap_or_else(|| self.provide(name, span));
         let index = match binding {

@@ -29,16 +29,14 @@ pub(super) fn check(unit: &Unit) -> Result<(), Problem> {
 
 fn check_function(unit: &Unit, function: &UnitFunction) -> Result<(), Problem> {
     require(function.name.is_none_or(|name| (name as usize) < unit.texts.count()), "a name is out of range")?;
-    require(function.spans.len() == function.code.len(), "the line table does not fit the code")?;
     require(function.labels as usize <= function.code.len(), "there are too many labels")?;
     require(function.signature.parameters as usize <= unit.declarations.len(), "there are too many parameters")?;
     for (position, instruction) in function.code.iter().enumerate() {
         require(matches!(instruction.op.info().stage, Stage::Unit | Stage::Both), "an instruction is already linked")?;
-        require(instruction.origin as usize == position, "an instruction is out of place")?;
         // It makes code for every variable, so it must not come more often than they are declared.
         let follows_entry = || function.code[..position].last().is_some_and(|before| before.op == Op::EnterScope);
         require(instruction.op != Op::ClearScope || follows_entry(), "a scope is cleared out of place")?;
-        for (kind, value) in instruction.typed_operands() {
+        if let [kind] = *instruction.op.info().operands {
             let count = match kind {
                 Operand::Name | Operand::Field => unit.texts.count(),
                 Operand::Static => unit.constants.len(),
@@ -47,7 +45,7 @@ fn check_function(unit: &Unit, function: &UnitFunction) -> Result<(), Problem> {
                 _ if kind.is_jump() || instruction.op == Op::Label => function.labels as usize,
                 _ => continue,
             };
-            require((value as usize) < count, "an operand is out of range")?;
+            require((instruction.operand as usize) < count, "an operand is out of range")?;
         }
     }
     Ok(())

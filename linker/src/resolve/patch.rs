@@ -76,7 +76,7 @@ impl Patcher<'_> {
         let mut accesses = bound.accesses.iter();
         let mut code = Vec::with_capacity(source.code.len() + 1);
         code.push(Instruction::new(Op::StackAt, [], 0));
-        for &instruction in &source.code {
+        for instruction in source.instructions() {
             let (operand, origin) = (instruction.operands[0], instruction.origin);
             let owns_environment = || around.last().is_some_and(|outside| outside.environment != here.environment);
             match instruction.op {

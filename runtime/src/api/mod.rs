@@ -103,6 +103,18 @@ impl Local<'_> {
         self.0.as_number().map(|number| number + 0.0)
     }
 
+    /// The number, if it is an integer of at most 2^53 in size.
+    #[inline]
+    pub fn as_exact_integer(self) -> Option<i64> {
+        /// Adding this leaves a small integer in the low bits, sooner than a conversion that saturates would.
+        const SHIFT: f64 = (3_u64 << 51) as f64;
+        let (number, shifted) = (self.0.float(), self.0.float() + SHIFT);
+        if number.abs() < SHIFT / 4.0 {
+            return (shifted - SHIFT == number).then(|| shifted.to_bits().wrapping_sub(SHIFT.to_bits()) as i64);
+        }
+        self.0.as_integer().filter(|_| number.abs() <= crate::value::MAX_EXACT)
+    }
+
     /// The actor's number, if it is an address.
     pub fn as_actor(self) -> Option<u64> {
         self.0.as_actor()

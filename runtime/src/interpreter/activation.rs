@@ -156,8 +156,8 @@ impl Machine {
         // SAFETY: the call's slots are above the top of the stack, and `set_arguments` makes room for them.
         unsafe {
             self.set_arguments(&mut call, arguments)?;
-            self.push_frame(Frame { caller: self.cursor, out: self.sp })?;
-            self.cursor = Cursor { ip: LEAVE, fp: call.out, ..self.cursor };
+            self.push_frame(Frame { caller: self.cursor.copied(), out: self.sp })?;
+            self.cursor = Cursor { ip: LEAVE, fp: call.out, statics: std::ptr::null_mut() };
             self.activations.push(Activation { state: State::Running, may_pause });
             if let Err(fault) = self.invoke(call) {
                 self.raise(fault);
@@ -170,7 +170,8 @@ impl Machine {
     pub(super) fn end_activation(&mut self) -> Event {
         // SAFETY: the call is back in the frame that it started with, and `begin_call` pushed one before that.
         let Frame { caller, out } = unsafe { self.stack.pop() };
-        (self.cursor, self.sp) = (caller, out);
+        (self.cursor, self.sp) = (caller.copied(), out);
+        self.heap.needs_attention = self.heap.has_chores() || self.watcher.is_some();
         let activation = self.activations.pop();
         if self.activations.is_empty() {
             self.shrink_stack();

@@ -102,7 +102,7 @@ impl Machine {
     /// Remembers where the call returns to.
     #[inline(always)]
     pub(super) fn push_caller(&mut self, call: &Call) -> Outcome<()> {
-        self.push_frame(Frame { caller: Cursor { ip: call.resume, ..self.cursor }, out: call.out })
+        self.push_frame(Frame { caller: Cursor { ip: call.resume, ..self.cursor.copied() }, out: call.out })
     }
 
     /// Returns from the frame at the cursor.

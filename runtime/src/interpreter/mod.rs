@@ -21,6 +21,7 @@ mod stack;
 mod unwind;
 mod watch;
 
+use std::ptr::read_volatile;
 use std::sync::Arc;
 
 use pit_linker::isa::Op;
@@ -50,6 +51,15 @@ struct Cursor {
 }
 
 impl Cursor {
+    /// A copy, made word by word. One wide load of words that were just stored one by one would stall the processor.
+    #[inline(always)]
+    fn copied(&self) -> Cursor {
+        // SAFETY: these are references to the fields.
+        unsafe {
+            Cursor { ip: read_volatile(&self.ip), fp: read_volatile(&self.fp), statics: read_volatile(&self.statics) }
+        }
+    }
+
     /// The instance whose code is running, unless it is the runtime's own.
     #[inline]
     fn instance(self) -> Option<Instance> {

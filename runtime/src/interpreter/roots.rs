@@ -17,6 +17,8 @@ pub struct Handle(Arc<usize>);
 pub(crate) struct Handles {
     entries: Vec<Option<(Handle, Value)>>,
     free: Vec<usize>,
+    /// The positions of those whose value may be in the nursery, so that a young collection can pass over the rest.
+    young: Vec<usize>,
 }
 
 impl Handles {
@@ -31,6 +33,7 @@ impl Handles {
             self.entries.len() - 1
         });
         let handle = Handle(Arc::new(position));
+        self.young.push(position);
         self.entries[position] = Some((handle.clone(), value));
         handle
     }
@@ -42,11 +45,28 @@ impl Handles {
         Arc::ptr_eq(&own.0, &handle.0).then_some(*value)
     }
 
+    /// Frees the entry at `position` if the host has dropped its handle, and else gives its value.
+    fn keep_if_held(&mut self, position: usize) -> Option<&mut Value> {
+        if self.entries[position].take_if(|(handle, _)| Arc::strong_count(&handle.0) == 1).is_some() {
+            self.free.push(position);
+        }
+        self.entries[position].as_mut().map(|(_, value)| value)
+    }
+
     fn forget_dropped(&mut self) {
-        for (position, entry) in self.entries.iter_mut().enumerate() {
-            if entry.take_if(|(handle, _)| Arc::strong_count(&handle.0) == 1).is_some() {
-                self.free.push(position);
-            }
+        for position in 0..self.entries.len() {
+            self.keep_if_held(position);
+        }
+        self.young.retain(|&position| self.entries[position].is_some());
+    }
+
+    fn visit(&mut self, collector: &mut Collector) {
+        if collector.is_full() {
+            self.young.clear();
+            self.young.extend(0..self.entries.len());
+        }
+        while let Some(position) = self.young.pop() {
+            self.keep_if_held(position).into_iter().for_each(|value| collector.visit(value));
         }
     }
 }
@@ -55,10 +75,9 @@ impl Machine {
     pub(super) fn collect(&mut self) {
         let top = self.top();
         let Machine { heap, cursor, stack, activations, result, caught, handles, .. } = self;
-        handles.forget_dropped();
         let visit_roots = |collector: &mut Collector| {
             stack.clear_from(top).iter_mut().for_each(|slot| collector.visit(slot));
-            handles.entries.iter_mut().flatten().for_each(|(_, value)| collector.visit(value));
+            handles.visit(collector);
             caught.iter_mut().for_each(|caught| collector.visit(&mut caught.value));
             collector.visit(result);
             for activation in activations {
