@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use pit_engine::{FileLoader, Script, ScriptKind};
+use pit_engine::{Engine, Error, FileLoader, Script, ScriptKind};
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
@@ -22,10 +22,18 @@ pub fn is_stdin(path: &Path) -> bool {
 pub fn load(path: &Path) -> Result<(Script, FileLoader), Failure> {
     if is_stdin(path) {
         let bytes = read_input(std::io::stdin(), "standard input")?;
-        return Ok((Script::from_bytes(ScriptKind::Program, "<stdin>", &bytes)?, FileLoader::new(".")));
+        return Ok((
+            Script::from_bytes(ScriptKind::Program, "<stdin>", &bytes).map_err(with_link_errors)?,
+            FileLoader::new("."),
+        ));
     }
     let path = find(path)?;
-    Ok((Script::from_file(&path)?, FileLoader::for_program(&path)))
+    Ok((Script::from_file(&path).map_err(with_link_errors)?, FileLoader::for_program(&path)))
+}
+
+/// The command line declares no globals, so a new engine knows every name that a program may use.
+pub fn with_link_errors(error: Error) -> Error {
+    Engine::new().add_link_errors(error)
 }
 
 pub fn read_input(input: impl Read, name: &str) -> Result<Vec<u8>, Failure> {

@@ -38,7 +38,8 @@ impl Options {
     fn program(&self) -> Result<(Script, FileLoader, &[OsString]), Failure> {
         match (&self.code, self.words.as_slice()) {
             (Some(code), arguments) => {
-                let script = Script::from_bytes(ScriptKind::Program, "<code>", code.as_encoded_bytes())?;
+                let script = Script::from_bytes(ScriptKind::Program, "<code>", code.as_encoded_bytes())
+                    .map_err(files::with_link_errors)?;
                 Ok((script, FileLoader::new("."), arguments))
             }
             (None, [file, arguments @ ..]) => {

@@ -5,6 +5,21 @@ use crate::{Diagnostic, Engine, Error, Result, Script};
 
 /// Checking.
 impl Engine {
+    /// Adds to an error of [`Script::compile`] what linking against this engine's globals would have found, such as
+    /// misspelt names. Any other error is unchanged. `eval`, `run_file` and `use` do this by themselves.
+    ///
+    /// ```
+    /// use pit_engine::{Engine, Script, ScriptKind};
+    ///
+    /// let error = Script::compile(ScriptKind::Program, "sum.ce", "const total = 1\nprint(totl)").unwrap_err();
+    /// let error = Engine::new().add_link_errors(error);
+    /// assert_eq!(error.diagnostics()[1].help(), Some("did you mean `total`?"));
+    /// ```
+    #[must_use]
+    pub fn add_link_errors(&self, error: Error) -> Error {
+        error.with_link_errors(&self.realm)
+    }
+
     /// Links a script against this engine's globals, and gives its unused variables and unreachable code as warnings.
     ///
     /// With `strict`, whatever ƿit's late dialect refuses is among them as an error. They are in the order of their

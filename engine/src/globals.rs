@@ -30,7 +30,11 @@ pub(crate) struct Around<'a> {
 
 impl<'a> Around<'a> {
     pub fn new(realm: &'a Realm, unit: &Unit) -> Around<'a> {
-        Around { shared: &realm.shared, globals: Some(&realm.globals), is_eval: unit.kind == UnitKind::Eval }
+        Around::of_kind(realm, unit.kind)
+    }
+
+    pub fn of_kind(realm: &'a Realm, kind: UnitKind) -> Around<'a> {
+        Around { shared: &realm.shared, globals: Some(&realm.globals), is_eval: kind == UnitKind::Eval }
     }
 
     /// The intrinsics alone, which is all that a new actor has.

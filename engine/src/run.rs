@@ -58,7 +58,7 @@ impl Engine {
     /// # Ok::<(), pit_engine::Error>(())
     /// ```
     pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
-        let script = compile_for_eval(source)?;
+        let script = compile_for_eval(source).map_err(|error| self.add_link_errors(error))?;
         self.enter(|engine| engine.turn(|engine| engine.run_top_level(&script)))
     }
 
@@ -76,7 +76,7 @@ impl Engine {
 
     /// Runs a file of source or a compiled one. Unless the host has set a loader, `use` finds the file's package.
     pub fn run_file<T: FromValue>(&mut self, path: impl AsRef<Path>) -> Result<T> {
-        let script = Script::from_file(&path)?;
+        let script = Script::from_file(&path).map_err(|error| self.add_link_errors(error))?;
         if !self.realm.shared.settings().has_own_loader {
             self.replace_loader(Arc::new(FileLoader::for_program(path)), false);
         }

@@ -99,7 +99,7 @@ impl Script {
         let (started, source): (_, Arc<str>) = (Instant::now(), clean(source).into());
         match pit_frontend::compile(name, &source, kind) {
             Ok(unit) => Ok(Script::of(unit, Some(source), name, started)),
-            Err(problems) => Err(Error::of_problems(problems, &File::of_source(name, source))),
+            Err(problems) => Err(Error::of_source(problems, name, source, kind)),
         }
     }
 

@@ -21,6 +21,46 @@ fn instead_of_word(word: &str) -> Option<&'static str> {
     })
 }
 
+/// The call that stands for one of `Math`'s functions in the `math` module, where the names differ.
+fn math_spelling(member: &str) -> Option<&'static str> {
+    Some(match member {
+        "sin" => "sine(…)",
+        "cos" => "cosine(…)",
+        "tan" => "tangent(…)",
+        "asin" => "arc_sine(…)",
+        "acos" => "arc_cosine(…)",
+        "atan" => "arc_tangent(y, 1)",
+        "atan2" => "arc_tangent(y, x)",
+        "exp" => "e(…)",
+        "E" => "e()",
+        "log10" => "log(…)",
+        "cbrt" => "root(x, 3)",
+        "pow" => "power(x, n)",
+        _ => return None,
+    })
+}
+
+/// What to write in place of `callee`, the source of a method that a record turned out not to have.
+pub fn instead_of_missing_method(callee: &str) -> Option<String> {
+    let (receiver, method) = callee.rsplit_once('.')?;
+    let spelling = match (receiver, method) {
+        (_, "hasOwnProperty" | "has") => format!("key in {receiver}"),
+        (_, "toString") => format!("text({receiver})"),
+        ("json", "parse") => "json.decode(text)".to_owned(),
+        ("json", "stringify") => "json.encode(value)".to_owned(),
+        ("fs", "readFileSync" | "readFile") => "fs.read_text(path)".to_owned(),
+        ("fs", "writeFileSync" | "writeFile") => "fs.write(path, text)".to_owned(),
+        ("fs", "existsSync") => "fs.exists(path)".to_owned(),
+        ("fs", "readdirSync" | "readdir") => "fs.list(path)".to_owned(),
+        ("time", "now") => "time.number()".to_owned(),
+        ("math", "floor" | "round" | "trunc" | "abs" | "sign" | "min" | "max") => format!("{method}(…)"),
+        ("math", "ceil") => "ceiling(…)".to_owned(),
+        ("math", _) => format!("math.{}", math_spelling(method)?),
+        _ => return None,
+    };
+    Some(format!("write `{spelling}`"))
+}
+
 /// What to write in place of one of JavaScript's globals, or of a member of one.
 fn instead_of_global(name: &str, member: &str) -> Option<String> {
     let from_math = |function: &str| Some(format!("write `def math = use(\"math\")`, then `math.{function}`"));
@@ -34,31 +74,41 @@ fn instead_of_global(name: &str, member: &str) -> Option<String> {
         ("Math", "pow") => "write `a ** b`",
         ("Math", "PI") => "write `pi`",
         ("Math", "random") => "write `def random = use(\"random\")`, then `random.random()`",
-        ("Math", "sin") => return from_math("sine(…)"),
-        ("Math", "cos") => return from_math("cosine(…)"),
-        ("Math", "tan") => return from_math("tangent(…)"),
+        ("Math", "hypot") => return from_math("sqrt(x * x + y * y)"),
+        ("Math", "sqrt" | "log2") => return from_math(&format!("{member}(…)")),
         ("Math", "log") => return from_math("ln(…)"),
-        ("Math", "exp") => return from_math("e(…)"),
-        ("Math", _) => return from_math("sqrt(…)"),
+        ("Math", _) => match math_spelling(member) {
+            Some(spelling) => return from_math(spelling),
+            None => "`floor`, `abs`, `min` and their kin are always in scope, and `use(\"math\")` has the rest",
+        },
         ("JSON", "stringify") => "write `def json = use(\"json\")`, then `json.encode(value)`",
         ("JSON", _) => "write `def json = use(\"json\")`, then `json.decode(text)`",
         ("Object", "freeze") => "write `stone(value)`",
         ("Object", "create") => "write `meme(prototype)`",
         ("Object", "assign") => "write `object(a, b)` or `{...a, ...b}`",
+        ("Object", "values") => "write `array(array(record), key => record[key])`",
+        ("Object", "entries") => "write `array(array(record), key => [key, record[key]])`",
         ("Object", _) => "`array(record)` gives the keys, and `for (var key in record)` visits them",
         ("Array", "isArray") => "write `is_array(value)`",
         ("Array", _) => "write `array(…)`",
         ("Number", "isInteger") => "write `is_integer(value)`",
+        ("Number", "MAX_SAFE_INTEGER") => "write `2 ** 53 - 1`",
+        ("Number", "isNaN" | "isFinite") => return instead_of_global(member, ""),
         ("Number" | "parseInt" | "parseFloat", _) => "write `number(text)`",
         ("String", "fromCharCode" | "fromCodePoint") => "write `character(code)`",
         ("String", _) => "write `text(value)`",
         ("Boolean", _) => "write `logical(value)`",
-        ("NaN" | "Infinity" | "isNaN", _) => "a result that is not a finite number is `null`",
-        ("Map" | "Set", _) => "use a record: its keys can be texts, numbers and records",
+        ("NaN" | "Infinity" | "isNaN" | "isFinite", _) => "a result that is not a finite number is `null`",
+        ("Map" | "Set" | "WeakMap" | "WeakSet", _) => "use a record: its keys can be texts, numbers and records",
         ("Date", _) => "write `def time = use(\"time\")`, then `time.number()`",
-        ("Error", _) => "any value can be thrown: `throw {message: \"…\"}`",
+        ("RegExp", _) => "write a pattern as a literal: `/…/`",
+        ("Error" | "TypeError" | "RangeError" | "SyntaxError", _) => {
+            "any value can be thrown: `throw {message: \"…\"}`"
+        }
         ("Promise", _) => return instead_of_word("async").map(str::to_owned),
         ("setTimeout", _) => "write `$delay(f, seconds)`",
+        ("setInterval", _) => "write `$delay(f, seconds)`, and call that again from `f`",
+        ("clearTimeout" | "clearInterval", _) => "call the function that `$delay` returned",
         ("process", _) => "`args` holds the arguments, and `use(\"os\")` has `env` and `exit`",
         ("arguments", _) => "take a rest parameter: `function(...values)`",
         ("json" | "math" | "time" | "blob" | "random" | "fs" | "io" | "os", _) => {
@@ -72,6 +122,15 @@ fn instead_of_global(name: &str, member: &str) -> Option<String> {
 /// The error for a word of JavaScript's syntax, if `word` is one.
 pub(crate) fn foreign_word(word: &str, span: Span) -> Option<Problem> {
     instead_of_word(word).map(|help| Problem::new(span, format!("ƿit has no `{word}`")).with_help(help))
+}
+
+/// The error for one of JavaScript's prefix operators, if `word` is one. `next` is the word after it.
+pub(crate) fn foreign_operator(word: &str, next: &str, span: Span) -> Option<Problem> {
+    let problem = matches!(word, "new" | "typeof" | "void" | "await").then(|| foreign_word(word, span))??;
+    Some(match instead_of_global(next, "") {
+        Some(help) if word == "new" => problem.with_help(help),
+        _ => problem,
+    })
 }
 
 /// How to mend a name that swallowed an operator.

@@ -15,12 +15,14 @@ mod lexer;
 mod lint;
 mod names;
 mod parser;
+mod survey;
 
 use bumpalo::Bump;
 pub use emitter::Operands;
-pub use habits::explain_unknown_name;
+pub use habits::{explain_unknown_name, instead_of_missing_method};
 pub use lint::lint;
 use pit_linker::{Problem, Span, Unit, UnitKind};
+pub use survey::survey;
 
 /// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;

@@ -51,6 +51,10 @@ pub(super) fn diagnostics(message: &str, fault: Option<&Fault>, places: &[Place]
             let mut diagnostic = Diagnostic::of_problem(problem, &file_of(place));
             let blame = blame.filter(|_| places.first().is_some_and(|first| std::ptr::eq(first, place)));
             if let Some(mark) = blame.and_then(|(part, described)| mark_operand(place, part, described)) {
+                if blame == Some((Blame::Callee, "null")) {
+                    let callee = place.code.source().and_then(|source| source.get(mark.0.range()));
+                    diagnostic.help = callee.and_then(pit_frontend::instead_of_missing_method).or(diagnostic.help);
+                }
                 diagnostic.marks = vec![mark];
             }
             diagnostic

@@ -10,11 +10,13 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
 pub(crate) use explain::LIBRARY;
-use pit_linker::{Problem, ProblemKind};
+use pit_linker::{Problem, ProblemKind, UnitKind};
 use pit_runtime::{Cause, Failure, Fault, FaultKind, Place};
 pub(crate) use render::write_trace;
 
 use crate::decode::DecodeError;
+use crate::engine::Realm;
+use crate::globals::Around;
 use crate::value::own;
 use crate::{Engine, Value};
 
@@ -74,6 +76,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     is_unfinished: bool,
+    /// The source that did not compile, until its names have been checked too.
+    rejected: Option<Box<Rejected>>,
     /// What ended the script: an engine error or a limit, or else a thrown value.
     fault: Option<Fault>,
     thrown: Option<Value>,
@@ -83,6 +87,12 @@ struct Details {
     trace: OnceLock<Vec<Frame>>,
 }
 
+struct Rejected {
+    name: String,
+    source: Arc<str>,
+    kind: UnitKind,
+}
+
 impl Details {
     fn new(kind: ErrorKind, message: String) -> Details {
         let (diagnostics, trace) = Default::default();
@@ -90,6 +100,7 @@ impl Details {
             kind,
             message,
             is_unfinished: false,
+            rejected: None,
             fault: None,
             thrown: None,
             places: Vec::new(),
@@ -169,6 +180,24 @@ impl Error {
             problems.into_iter().map(|problem| Diagnostic::of_problem(problem, file)).collect(),
             is_unfinished,
         )
+    }
+
+    pub(crate) fn of_source(problems: Vec<Problem>, name: &str, source: Arc<str>, kind: UnitKind) -> Error {
+        let mut error = Error::of_problems(problems, &File::of_source(name, Arc::clone(&source)));
+        if let Some(details) = Arc::get_mut(&mut error.0).filter(|details| !details.is_unfinished) {
+            details.rejected = Some(Box::new(Rejected { name: name.to_owned(), source, kind }));
+        }
+        error
+    }
+
+    /// See [`Engine::add_link_errors`].
+    #[cold]
+    pub(crate) fn with_link_errors(self, realm: &Realm) -> Error {
+        let Some(Rejected { name, source, kind }) = self.0.rejected.as_deref() else { return self };
+        match pit_frontend::survey(source, *kind, &Around::of_kind(realm, *kind)) {
+            Some(problems) => Error::of_problems(problems, &File::of_source(name, Arc::clone(source))),
+            None => self,
+        }
     }
 
     pub(crate) fn undecodable(name: &str, error: &DecodeError) -> Error {

@@ -119,7 +119,8 @@ fn compile_once(access: &mut Access, source: &Source, kind: ScriptKind) -> Outco
         return Ok(script);
     }
     access.scope.reserve_scratch(source.contents.len().saturating_mul(MEMORY_PER_SOURCE_BYTE))?;
-    let script = Script::from_bytes(kind, &source.name, &source.contents).map_err(|error| error.to_fault())?;
+    let script = Script::from_bytes(kind, &source.name, &source.contents)
+        .map_err(|error| error.with_link_errors(access.realm).to_fault())?;
     if scripts.len() == scripts.capacity() {
         scripts.retain(|_, script| script.strong_count() > 0);
     }

@@ -19,6 +19,12 @@ use crate::MAX_PROBLEMS;
 use crate::ast::Tree;
 use crate::names::{Names, PerText};
 
+/// A file may have so many instructions, and [`INSTRUCTIONS_PER_BYTE`] more for each byte of its source.
+const BASE_INSTRUCTIONS: usize = 1 << 20;
+
+/// More than any construct needs, except an exit, whose code grows with what it leaves.
+const INSTRUCTIONS_PER_BYTE: usize = 8;
+
 /// Where the operands of an instruction are written.
 #[derive(Clone, Debug, Default)]
 pub struct Operands {
@@ -65,14 +71,21 @@ struct Emitter {
     latest_declaration: PerText<Option<u32>>,
     /// Where declarations start that name a variable which exists already.
     repeats: HashSet<u32>,
+    instructions_left: usize,
     problems: Vec<Problem>,
     search: Option<Search>,
 }
 
 pub(crate) fn emit(tree: Tree, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
+    let (unit, problems) = emit_anyway(tree, kind);
+    if problems.is_empty() { Ok(unit) } else { Err(problems) }
+}
+
+/// If there are problems, the unit is fit only for resolving its names.
+pub(crate) fn emit_anyway(tree: Tree, kind: UnitKind) -> (Unit, Vec<Problem>) {
     let Emitter { unit, names, mut problems, .. } = Emitter::run(tree, kind, None);
     problems.sort_by_key(|problem| problem.span);
-    if problems.is_empty() { Ok(Unit { texts: names.texts, ..unit }) } else { Err(problems) }
+    (Unit { texts: names.texts, ..unit }, problems)
 }
 
 pub(crate) fn find_operands(tree: Tree, kind: UnitKind, function: u32, instruction: u32) -> Option<Operands> {
@@ -100,6 +113,7 @@ impl Emitter {
             number_constants: HashMap::new(),
             latest_declaration: PerText::default(),
             repeats: HashSet::new(),
+            instructions_left: BASE_INSTRUCTIONS + INSTRUCTIONS_PER_BYTE * tree.body.span.end as usize,
             problems: Vec::new(),
             search,
         };
@@ -116,7 +130,20 @@ impl Emitter {
     }
 
     fn op_with(&mut self, op: Op, operand: u32, span: Span) {
+        self.instructions_left = self.instructions_left.saturating_sub(1);
         self.draft.function.code.push(UnitInstruction { op, operand, span });
+    }
+
+    /// Reports the limit on instructions, unless the file is refused already.
+    #[cold]
+    fn refuse_size(&mut self, span: Span) {
+        if self.problems.is_empty() {
+            let message = format!(
+                "this is past the limit of {BASE_INSTRUCTIONS} instructions, and {INSTRUCTIONS_PER_BYTE} more for each \
+                 byte of source"
+            );
+            self.refuse(span, &message, "jump out of fewer nested loops and `try` blocks: move them to a function");
+        }
     }
 
     /// Emits an instruction that can blame one of its operands.

@@ -4,8 +4,8 @@ use pit_linker::lexical::{continues_name, starts_name};
 use pit_linker::{MAX_NESTING, Problem, ProblemKind, Span};
 
 use super::{Parsed, Parser, Stopped};
+use crate::habits;
 use crate::lexer::TokenKind;
-use crate::{MAX_PROBLEMS, habits};
 
 impl Parser<'_> {
     /// Records an error that parsing can go on after.
@@ -26,10 +26,11 @@ impl Parser<'_> {
         let is_unfinished = problem.kind == ProblemKind::Unfinished;
         // Skipping a bad statement can swallow a closing brace.
         let is_cascade = is_unfinished && !self.problems.is_empty();
-        if !is_cascade && self.problems.len() < MAX_PROBLEMS {
-            self.problems.push(problem);
+        if !is_cascade {
+            self.tolerate(problem);
         }
-        self.has_given_up |= is_unfinished || self.problems.len() == MAX_PROBLEMS;
+        self.has_given_up |= is_unfinished;
+        self.is_spoiled = true;
         Stopped
     }
 
@@ -68,8 +69,17 @@ impl Parser<'_> {
             Some(self.previous),
             self.at_word("instanceof").then_some(self.token.span),
             matches!(first, "import" | "export" | "with" | "async").then_some(self.statement_start),
+            self.async_before_arrow(),
         ];
         suspects.into_iter().flatten().find_map(|span| habits::foreign_word(self.written(span), span))
+    }
+
+    /// The `async` of `async (x) => …`, which reads as a call up to the arrow.
+    fn async_before_arrow(&self) -> Option<Span> {
+        let before = self.at(TokenKind::Arrow).then(|| &self.source[..self.token.span.start as usize])?;
+        let callee = before[..before.rfind('(')?].trim_end();
+        let start = callee.strip_suffix("async").filter(|rest| !rest.ends_with(continues_name))?.len();
+        Some(Span { start: start as u32, end: callee.len() as u32 })
     }
 
     fn mismatch(&self, expected: &str) -> Problem {
@@ -123,6 +133,7 @@ impl Parser<'_> {
         };
         let mut line_starts = self.source[from..].match_indices('\n').map(|(end, _)| from + end + 1);
         self.lexer.position = line_starts.find(resumes_here).unwrap_or(self.source.len());
+        self.skipped.push(Span { start: start.start, end: self.lexer.position as u32 });
         self.advance();
         self.token.starts_line = true;
         Ok(())

@@ -1,7 +1,7 @@
 //! Operators, from the comma down to calls and fields.
 
-use pit_linker::Span;
 use pit_linker::isa::Op;
+use pit_linker::{Problem, Span};
 
 use super::{Parsed, Parser};
 use crate::ast::{Assignment, Expr, ExprKind, FunctionKind, Link, LinkKind, ShortCircuit};
@@ -158,10 +158,10 @@ impl<'a> Parser<'a> {
         let span = self.token.span;
         match op {
             Op::StrictEq if span.range().len() == 3 => {
-                self.report(span, "ƿit has no `===`", "write `==`, which is strict")
+                self.tolerate(Problem::new(span, "ƿit has no `===`").with_help("write `==`, which is strict"))
             }
             Op::StrictNeq if span.range().len() == 3 => {
-                self.report(span, "ƿit has no `!==`", "write `!=`, which is strict")
+                self.tolerate(Problem::new(span, "ƿit has no `!==`").with_help("write `!=`, which is strict"))
             }
             Op::Pow if matches!(left.kind, ExprKind::Unary(..) | ExprKind::Delete(_)) => {
                 self.report(
@@ -192,7 +192,7 @@ impl<'a> Parser<'a> {
         Ok(self.expression_from(first.span, ExprKind::ShortCircuit(op, operands.into_bump_slice())))
     }
 
-    fn unary(&mut self) -> Parsed<Expr<'a>> {
+    pub(super) fn unary(&mut self) -> Parsed<Expr<'a>> {
         use TokenKind as T;
         if let T::Prefix(_) | T::Update(_) | T::Binary(Op::Add | Op::Sub) | T::Keyword(Keyword::Delete) =
             self.token.kind

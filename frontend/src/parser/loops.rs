@@ -47,6 +47,7 @@ impl<'a> Parser<'a> {
     }
 
     fn header(&mut self) -> Parsed<Header<'a>> {
+        self.respell_declaration();
         let start = self.token.span;
         let (declares, first) = match self.token.kind {
             TokenKind::Semicolon => return Ok(Header::Counting(None)),

@@ -5,6 +5,7 @@
 mod errors;
 mod expressions;
 mod functions;
+mod habits;
 mod loops;
 mod primary;
 mod statements;
@@ -48,9 +49,27 @@ struct Parser<'a> {
     problems: Vec<Problem>,
     /// Whether an error was met that nothing after it could be trusted past.
     has_given_up: bool,
+    /// Whether the current statement has an error that keeps it out of the tree.
+    is_spoiled: bool,
+    skipped: Vec<Span>,
+}
+
+/// What could be read of a source, which may have errors.
+pub(crate) struct Reading<'a> {
+    pub tree: Option<Tree<'a>>,
+    pub problems: Vec<Problem>,
+    /// The parts of the source that the tree leaves out.
+    pub skipped: Vec<Span>,
 }
 
 pub(crate) fn parse<'a>(arena: &'a Bump, source: &'a str) -> Result<Tree<'a>, Vec<Problem>> {
+    match read(arena, source) {
+        Reading { tree: Some(tree), problems, .. } if problems.is_empty() => Ok(tree),
+        reading => Err(reading.problems),
+    }
+}
+
+pub(crate) fn read<'a>(arena: &'a Bump, source: &'a str) -> Reading<'a> {
     let mut lexer = Lexer::new(source);
     let mut parser = Parser {
         arena,
@@ -65,22 +84,22 @@ pub(crate) fn parse<'a>(arena: &'a Bump, source: &'a str) -> Result<Tree<'a>, Ve
         last_use: PerText::default(),
         problems: Vec::new(),
         has_given_up: false,
+        is_spoiled: false,
+        skipped: Vec::new(),
     };
     let statements = parser.statements();
-    // After an error, a brace too many is more likely to come from skipping than from the source.
-    if parser.problems.is_empty() && !parser.at(TokenKind::End) {
-        parser.unexpected("a statement");
-    }
-    match statements {
-        Ok(statements) if parser.problems.is_empty() => {
-            let span = Span { start: 0, end: source.len() as u32 };
-            Ok(Tree { body: Block { statements, span }, names: parser.lexer.names })
+    let span = Span { start: 0, end: source.len() as u32 };
+    if !parser.at(TokenKind::End) {
+        // After an error, a brace too many is more likely to come from skipping than from the source.
+        if parser.problems.is_empty() {
+            parser.unexpected("a statement");
         }
-        _ => {
-            parser.problems.sort_by_key(|problem| problem.span);
-            Err(parser.problems)
-        }
+        parser.skipped.push(parser.token.span.to(span));
     }
+    let Parser { lexer, mut problems, skipped, .. } = parser;
+    problems.sort_by_key(|problem| problem.span);
+    let tree = statements.ok().map(|statements| Tree { body: Block { statements, span }, names: lexer.names });
+    Reading { tree, problems, skipped }
 }
 
 impl<'a> Parser<'a> {

@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
         if self.at_arrow() && name.span.start == self.assignment_start {
             return self.arrow(name.span, self.arena.alloc([name]));
         }
-        Ok(name)
+        if self.at_operand() { self.foreign_operator(name) } else { Ok(name) }
     }
 
     fn parenthesized_or_arrow(&mut self) -> Parsed<Expr<'a>> {

@@ -15,13 +15,16 @@ impl<'a> Parser<'a> {
             TokenKind::End | TokenKind::CloseBrace | TokenKind::Keyword(Keyword::Case | Keyword::Default)
         ) {
             let (start, context) = (self.token.span, self.context);
+            let was_spoiled = std::mem::take(&mut self.is_spoiled);
             match self.nested(Self::statement) {
-                Ok(statement) => statements.push(statement),
+                Ok(statement) if !self.is_spoiled => statements.push(statement),
+                Ok(statement) => self.skipped.push(statement.span),
                 Err(_) => {
                     self.context = context;
                     self.recover(start)?;
                 }
             }
+            self.is_spoiled = was_spoiled;
         }
         Ok(statements.into_bump_slice())
     }
@@ -48,6 +51,7 @@ impl<'a> Parser<'a> {
     }
 
     fn statement(&mut self) -> Parsed<Stmt<'a>> {
+        self.respell_declaration();
         let (start, first) = (self.token.span, self.token.kind);
         self.statement_start = start;
         let parse: fn(&mut Self) -> Parsed<StmtKind<'a>> = match first {

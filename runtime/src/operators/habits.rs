@@ -6,13 +6,14 @@ use crate::heap::Text;
 use crate::value::Value;
 
 const ARRAY_METHODS: &[(&str, &str)] = &[
-    ("at", "a[i]"),
+    ("at", "a[i]`, or from the end `a[length(a) - 1]"),
     ("concat", "array(a, b)"),
     ("every", "every(a, f)"),
     ("fill", "array(n, v)"),
     ("filter", "filter(a, f)"),
     ("find", "a[find(a, f)]"),
     ("findIndex", "find(a, f)"),
+    ("flat", "reduce(a, (all, part) => array(all, part), [])"),
     ("forEach", "arrfor(a, f)"),
     ("includes", "find(a, v) != null"),
     ("indexOf", "find(a, v)"),
@@ -33,7 +34,7 @@ const ARRAY_METHODS: &[(&str, &str)] = &[
 ];
 
 const TEXT_METHODS: &[(&str, &str)] = &[
-    ("at", "t[i]"),
+    ("at", "t[i]`, or from the end `t[length(t) - 1]"),
     ("charAt", "t[i]"),
     ("charCodeAt", "codepoint(t[i])"),
     ("codePointAt", "codepoint(t[i])"),
