@@ -241,6 +241,21 @@ fn a_function_may_have_a_million_slots() {
     assert_says(&run(1 << 20).unwrap_err(), "past the limit of 1048576 variables");
 }
 
+#[rstest]
+#[case::loops(format!("out: {}{{ {} }}", "for (var x of []) ".repeat(200), "break out;".repeat(100)))]
+#[case::finallies(format!(
+    "{}{}{}{}{}",
+    each(100, |n| format!("l{n}: {{")),
+    "try {".repeat(100),
+    each(100, |n| format!("break l{n};")),
+    "} finally {}".repeat(100),
+    "}".repeat(100),
+))]
+fn exits_cannot_make_code_out_of_proportion(#[case] statement: String) {
+    assert_eq!(value_of(&format!("{statement}; 1")).unwrap(), "1");
+    assert_says(&value_of(&statement.repeat(40)).unwrap_err(), "limit of 1048576 instructions");
+}
+
 #[test]
 fn source_may_have_64_mb() {
     let source = format!("1//{}", "x".repeat((64 << 20) - 2));

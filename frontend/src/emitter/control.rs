@@ -161,6 +161,9 @@ impl Emitter {
 
     /// Takes an exit, by way of the nearest `finally` if it crosses one.
     pub(super) fn exit(&mut self, exit: Exit, span: Span) {
+        if self.instructions_left == 0 {
+            return self.refuse_size(span);
+        }
         let outermost = match exit {
             Exit::Jump(position, _) => position + 1,
             Exit::Return | Exit::ReturnNothing => 0,
