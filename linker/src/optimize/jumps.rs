@@ -96,6 +96,8 @@ fn name_loop_items(body: &mut Body) {
             && before.op == Op::Goto
             && first.op == Op::Move
             && first.operands[1] == item
+            // A pattern copies the item to a temporary, and may read the item again.
+            && first.operands[0] < body.locals
         {
             body.code[position].operands[0] = first.operands[0];
             is_dropped[landing] = true;
