@@ -121,7 +121,10 @@ fn timestamp(seconds: f64) -> Result<Timestamp, TimeError> {
 }
 
 fn seconds_at(clock: DateTime, zone: &TimeZone) -> Result<f64, TimeError> {
-    let nanoseconds = zone.to_timestamp(clock).map_err(|_| TimeError::out_of_range())?.as_nanosecond();
+    // The fraction is added afterwards: jiff's range check misses one just before its first second, and may then panic.
+    let whole = clock.date().at(clock.hour(), clock.minute(), clock.second(), 0);
+    let whole = zone.to_timestamp(whole).map_err(|_| TimeError::out_of_range())?;
+    let nanoseconds = whole.as_nanosecond() + i128::from(clock.subsec_nanosecond());
     // Going through the digits rounds once, where dividing would round twice.
     Ok(format!("{nanoseconds}e-9").parse().expect("an integer and an exponent are a number"))
 }
@@ -208,6 +211,7 @@ mod tests {
     #[case("10.30", Some("HH:mm"), "`:` at position 2")]
     #[case("10 pm", Some("HH"), "the end")]
     #[case("9999-12-31", Some("yyyy-MM-dd"), "out of range")]
+    #[case("-009999-01-02T01:59:58.5Z", None, "out of range")]
     fn explains_a_bad_text(#[case] text: &str, #[case] layout: Option<&str>, #[case] fragment: &str) {
         let message = parse(text, layout, &Zone::UTC).unwrap_err().message;
         assert!(message.contains(fragment), "{message}");
