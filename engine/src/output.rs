@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use pit_runtime::{Fault, FaultKind, Limit, Outcome};
 
@@ -110,13 +110,15 @@ impl Output {
 
     #[inline]
     pub fn flush(&self) -> Outcome<()> {
-        if self.needs_flush.load(Relaxed) { self.flush_sink() } else { Ok(()) }
+        if self.needs_flush.load(Acquire) { self.flush_sink() } else { Ok(()) }
     }
 
     fn flush_sink(&self) -> Outcome<()> {
         let mut sink = lock(&self.sink);
-        self.needs_flush.store(false, Relaxed);
-        sink.as_mut().map_or(Ok(()), |sink| sink.flush()).map_err(failure)
+        let flushed = sink.as_mut().map_or(Ok(()), |sink| sink.flush());
+        // Not sooner: another thread would skip its own flush, and could end the process in the middle of this one.
+        self.needs_flush.store(false, Release);
+        flushed.map_err(failure)
     }
 }
 
@@ -124,5 +126,43 @@ fn failure(error: io::Error) -> Fault {
     match error.kind() {
         io::ErrorKind::BrokenPipe => Limit::Exit(0).into(),
         _ => Fault::new(FaultKind::Io, format!("cannot write the output: {error}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{Arc, Barrier};
+
+    use super::*;
+
+    /// Meets the test once when a flush begins, and again to end it.
+    struct Slow(Arc<Barrier>);
+
+    impl Sink for Slow {
+        fn write(&mut self, _: &str, _: &str) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.0.wait();
+            self.0.wait();
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn output_counts_as_unflushed_while_another_thread_flushes_it() {
+        let (output, barrier) = (Output::default(), Arc::new(Barrier::new(2)));
+        output.replace(Box::new(Slow(Arc::clone(&barrier))));
+        output.write(CONSOLE, "last line\n").unwrap();
+        let would_wait = std::thread::scope(|scope| {
+            scope.spawn(|| output.flush().unwrap());
+            barrier.wait();
+            let would_wait = output.needs_flush.load(Acquire);
+            barrier.wait();
+            would_wait
+        });
+        assert!(would_wait);
+        assert!(!output.needs_flush.load(Acquire));
     }
 }
