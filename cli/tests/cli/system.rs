@@ -64,3 +64,21 @@ fn os_exits_with_the_output_flushed(#[case] argument: &str, #[case] code: i32) {
 fn an_exit_code_is_never_cut_down_to_success() {
     eval("", "use('os').exit(256)").ends(1, &["256"]);
 }
+
+#[rstest]
+#[case("use(name)", "module")]
+#[case("$start(event => null, name)", "module")]
+#[case("use('fs').read_text(name)", "io")]
+#[case("use('fs').write(name, '')", "io")]
+fn a_name_past_the_limit_is_not_quoted_whole(#[case] call: &str, #[case] kind: &str) {
+    let run = |length: usize| {
+        let handler = "print(error.kind, search(error.message, 'limit of 4096') != null)";
+        let source =
+            format!("def name = repeat('a', {length})\ntry {{ {call} }} catch (error) {{ {handler} }}\n{call}");
+        Folder::with_main(source).pit("main.ce").ends(1, &[])
+    };
+    assert_eq!(run(4096).stdout, format!("{kind} false\n"));
+    let refused = run(4097);
+    assert_eq!(refused.stdout, format!("{kind} true\n"));
+    assert!(refused.stderr.len() < 1000, "{}", refused.stderr);
+}

@@ -9,6 +9,7 @@ use super::mail::{ActorId, Asker, Event, Message, Seed};
 use super::requestors;
 use super::state::{Effect, TimerKind};
 use crate::builtins::Recipe;
+use crate::builtins::system::path_argument;
 use crate::convert::{Access, Misfit};
 use crate::globals::Around;
 use crate::host::Callable;
@@ -69,7 +70,7 @@ fn overling<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
 fn start_from(_: &str, origin: Arc<str>) -> Callable {
     Callable::Direct(Box::new(move |access| {
         let started = optional_callback(access, 0).and_then(|callback| {
-            let name: String = access.argument(1)?;
+            let name = path_argument(access, 1, FaultKind::Module)?;
             start(access, &origin, &name, callback)
         });
         access.reply(started.map(|_| Local::NULL))

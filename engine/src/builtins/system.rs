@@ -21,6 +21,12 @@ const FUEL_PER_CALL: usize = 256;
 /// Text is in memory up to this many times while it is read: as bytes, decoded, and in the heap.
 const COPIES_OF_INPUT: usize = 3;
 
+/// The longest name of a file or a module, which is also the longest path that Linux takes.
+const MAX_PATH_BYTES: usize = 4096;
+
+/// The error for a longer one shows this many characters of it.
+const QUOTED_OF_LONG_PATH: usize = 40;
+
 type Functions = &'static [(&'static str, Builtin)];
 
 const FS: Functions = &[
@@ -56,9 +62,20 @@ pub(crate) fn make_module<'s>(access: &mut Access<'_, 's>, functions: Functions)
     access.scope.stone(module).map(|()| module)
 }
 
+/// An argument that names a file. It gets copied into paths and messages that the memory cap does not count.
+pub(crate) fn path_argument(access: &mut Access, position: usize, kind: FaultKind) -> Outcome<String> {
+    let path: String = access.argument(position)?;
+    if path.len() <= MAX_PATH_BYTES {
+        return Ok(path);
+    }
+    let start: String = path.chars().take(QUOTED_OF_LONG_PATH).collect();
+    let fault = Fault::new(kind, format!("the name {start:?}… is past the limit of {MAX_PATH_BYTES} bytes"));
+    Err(fault.with_help("pass the name of a file here, and not its contents"))
+}
+
 /// Does something to the path that is the first argument.
 fn on_path<T>(access: &mut Access, action: &str, work: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
-    let path: String = access.argument(0)?;
+    let path = path_argument(access, 0, FaultKind::Io)?;
     access.scope.charge(FUEL_PER_CALL)?;
     work(Path::new(&path)).map_err(|error| match error.kind() {
         io::ErrorKind::OutOfMemory => Limit::Memory.into(),

@@ -28,7 +28,7 @@ pub(crate) fn use_from(_: &str, origin: Arc<str>) -> Callable {
 }
 
 fn use_module<'s>(access: &mut Access<'_, 's>, origin: &Arc<str>) -> Outcome<Reply<'s>> {
-    let name: String = access.argument(0)?;
+    let name = system::path_argument(access, 0, FaultKind::Module)?;
     let hosts = access.realm.shared.settings().modules.get(&name).cloned();
     if let Some(module) = hosts {
         return access.once(Made::Native(name.into()), |access| Ok(module.make(access)?)).map(Reply::Return);
