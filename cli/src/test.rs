@@ -116,7 +116,7 @@ impl Runner<'_> {
         }
         let label = file.display().to_string();
         let verdict = self.watched(&label, &mut self.engine(), |engine| {
-            engine.run::<()>(&Script::from_file(file).map_err(crate::files::with_link_errors)?)?;
+            engine.run::<()>(&Script::from_file(file).map_err(files::with_link_errors)?)?;
             Ok(match engine.step_actors()? {
                 Activity::Stopped => Ok(()),
                 _ => Err(format!(
@@ -184,7 +184,7 @@ impl Runner<'_> {
 
 /// Runs a module, and gives its fields that are named as tests.
 fn tests_of(engine: &mut Engine, file: &Path) -> Result<Verdict<Vec<(String, Value)>>, Error> {
-    let module: Value = engine.run(&Script::from_file(file).map_err(crate::files::with_link_errors)?)?;
+    let module: Value = engine.run(&Script::from_file(file).map_err(files::with_link_errors)?)?;
     let is_record: Function = engine.eval("is_object")?;
     if !engine.call::<bool>(&is_record, (&module,))? {
         let file = file.display();
