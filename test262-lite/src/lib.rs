@@ -12,6 +12,9 @@ pub use mode::{Ending, Mode, Outcome};
 #[cfg(doctest)]
 #[allow(rustdoc::invalid_codeblock_attributes, reason = "the ƿit examples have labels of their own")]
 mod manual {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+
     #[doc = include_str!("../../docs/embedding.md")]
     struct Embedding;
 
