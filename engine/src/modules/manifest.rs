@@ -11,6 +11,10 @@ const FILE_NAMES: [&str; 2] = ["cell.toml", "pit.toml"];
 
 const MAX_BYTES: usize = 1 << 20;
 
+/// `toml` allows 80 dotted keys in each of 80 nested tables, and drops them by recursion. That can take more stack than
+/// the host's thread has left.
+const STACK_BYTES: usize = 32 << 20;
+
 /// The manifest in this folder, if it has one.
 pub(super) fn manifest_in(folder: &Path) -> Option<PathBuf> {
     FILE_NAMES.iter().map(|name| folder.join(name)).find(|path| path.is_file())
@@ -18,6 +22,15 @@ pub(super) fn manifest_in(folder: &Path) -> Option<PathBuf> {
 
 /// The local path that the manifest gives for `alias`, if it has that dependency. Errors call the manifest `name`.
 pub(super) fn dependency(manifest: &Path, name: &str, alias: &str) -> Result<Option<String>, String> {
+    std::thread::scope(|scope| {
+        let reader = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let reading = reader.spawn_scoped(scope, || read_dependency(manifest, name, alias));
+        let reading = reading.map_err(|error| format!("cannot read {name}: {error}"))?;
+        reading.join().unwrap_or_else(|_| Err(format!("cannot read {name}")))
+    })
+}
+
+fn read_dependency(manifest: &Path, name: &str, alias: &str) -> Result<Option<String>, String> {
     let bytes = read_at_most(manifest, MAX_BYTES).map_err(|error| format!("cannot read {name}: {error}"))?;
     let text =
         decode(&bytes).map_err(|error| format!("{name}:{}:{}: {}", error.line, error.column, error.message()))?;

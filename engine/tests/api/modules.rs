@@ -127,6 +127,16 @@ fn a_manifest_may_have_a_megabyte(#[case] bytes: usize, #[case] message: &str) {
 }
 
 #[test]
+fn the_deepest_manifest_does_not_overflow_the_stack() {
+    let (folder, key) = (tempfile::tempdir().unwrap(), format!("{}a", "a.".repeat(78)));
+    let manifest = format!("[{key}]\n{key} = {}1{}", format!("{{{key} = ").repeat(78), "}".repeat(78));
+    std::fs::write(folder.path().join("pit.toml"), manifest).unwrap();
+    let mut engine = Engine::new();
+    engine.set_loader(FileLoader::new(folder.path()));
+    assert_says(&crate::support::on_small_stack(|| failure(&mut engine, "use('alias/name')")), "there is no module");
+}
+
+#[test]
 fn a_sink_gets_each_call_whole_on_its_channel() {
     let (mut engine, (sender, lines)) = (Engine::new(), mpsc::channel());
     engine.set_sink(move |channel: &str, text: &str| sender.send(format!("{channel}|{text}")).unwrap());

@@ -85,6 +85,9 @@ pub const RULES: &[Rule] = &[
     both(1, "for (var ‹T› of text(‹text›, -3)) {‹loop 3›‹var text T›
           ‹body›
         }‹end›"),
+    both(1, "for (var [...‹L›] of [[‹num›, ‹num›], [‹num›]]) {‹loop 2›‹var list L›
+          ‹body›
+        }‹end›"),
     both(1, "for (def [‹N›, ‹M› = ‹N›] of [[‹num›, ‹num›], [‹num›]]) {‹loop 2›‹def num N›‹def num M›
           ‹body›
         }‹end›"),
