@@ -34,7 +34,9 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self) -> Token {
         let mut starts_line = false;
-        let skipped = self.skip_space(&mut starts_line);
+        self.position += self.rest().iter().take_while(|&&byte| byte == b' ').count();
+        let is_at_token = matches!(self.rest(), [b'!'..=b'.' | b'0'..=b'~', ..]);
+        let skipped = if is_at_token { Ok(()) } else { self.skip_space(&mut starts_line) };
         let start = self.position;
         let kind = skipped.and_then(|()| self.token()).unwrap_or_else(|problem| {
             self.problem = Some(problem);
@@ -77,10 +79,13 @@ impl<'a> Lexer<'a> {
         Keyword::from_word(word).map_or_else(|| TokenKind::Name(self.names.intern(word)), TokenKind::Keyword)
     }
 
+    #[inline(never)]
     fn skip_space(&mut self, starts_line: &mut bool) -> Lexed<()> {
         loop {
             match self.rest() {
-                [b' ' | b'\t', ..] => self.position += 1,
+                [b' ' | b'\t', ..] => {
+                    self.position += self.rest().iter().take_while(|byte| b" \t".contains(byte)).count()
+                }
                 [b'\n', ..] => (self.position, *starts_line) = (self.position + 1, true),
                 [b'/', b'/', ..] => self.skip_line(),
                 [b'/', b'*', ..] => *starts_line |= self.skip_comment()?.contains(is_line_end),

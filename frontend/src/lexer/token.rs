@@ -78,6 +78,7 @@ pub(crate) enum Keyword {
 }
 
 impl Keyword {
+    #[inline]
     pub fn from_word(word: &str) -> Option<Keyword> {
         Some(match word {
             "break" => Keyword::Break,
@@ -112,6 +113,7 @@ impl Keyword {
 }
 
 /// The sign that `rest` starts with, and its length.
+#[inline]
 pub(super) fn punctuation(rest: &[u8]) -> Option<(TokenKind, usize)> {
     use TokenKind as T;
     let arithmetic = |op: Op, length: usize| match rest.get(length) {

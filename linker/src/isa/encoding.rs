@@ -25,30 +25,47 @@ impl Op {
     }
 }
 
-/// [`Op::size`] for each opcode, plain and wide.
-static SIZES: [[u8; 2]; 256] = {
-    let (mut sizes, mut index) = ([[0; 2]; 256], 0);
+/// What the table says about the bytes of one opcode, worked out beforehand.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// [`Op::size`], plain and wide.
+    sizes: [u8; 2],
+    /// For each operand, the bits that its plain form has no room for.
+    too_large: [u32; MAX_OPERANDS],
+}
+
+static LAYOUTS: [Layout; 256] = {
+    let (mut layouts, mut index) = ([Layout { sizes: [0; 2], too_large: [0; MAX_OPERANDS] }; 256], 0);
     while index < Op::ALL.len() {
-        sizes[index] = [Op::ALL[index].size(false) as u8, Op::ALL[index].size(true) as u8];
+        let (op, mut position) = (Op::ALL[index], 0);
+        layouts[index].sizes = [op.size(false) as u8, op.size(true) as u8];
+        while position < op.info().operands.len() {
+            let kind = op.info().operands[position];
+            if !kind.is_jump() {
+                layouts[index].too_large[position] = u32::MAX.unbounded_shl(8 * kind.size(false) as u32);
+            }
+            position += 1;
+        }
         index += 1;
     }
-    sizes
+    layouts
 };
 
 impl Instruction {
     /// Whether an operand is too large for its plain form.
     #[inline]
     pub fn is_wide(&self) -> bool {
-        self.operands.iter().any(|&value| value > 0xff)
-            && self
-                .typed_operands()
-                .any(|(kind, value)| !kind.is_jump() && u64::from(value) >> (8 * kind.size(false)) != 0)
+        self.operands
+            .iter()
+            .zip(&LAYOUTS[self.op as usize].too_large)
+            .fold(0, |bits, (value, mask)| bits | value & mask)
+            != 0
     }
 
     /// The number of bytes that it encodes to. A marker takes none.
     #[inline]
     pub fn size(&self) -> usize {
-        if self.op == Op::Label { 0 } else { SIZES[self.op as usize][usize::from(self.is_wide())].into() }
+        if self.op == Op::Label { 0 } else { LAYOUTS[self.op as usize].sizes[usize::from(self.is_wide())].into() }
     }
 
     /// Appends its bytes to `code`.

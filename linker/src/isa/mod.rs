@@ -137,6 +137,21 @@ pub mod type_bits {
     pub const ALL: u32 = 31;
 }
 
+/// For each opcode and kind of operand, the position of the first such operand, from 1. It is 0 if there is none.
+static POSITIONS: [[u8; Operand::Jump32 as usize + 1]; 256] = {
+    let (mut positions, mut index) = ([[0; _]; _], 0);
+    while index < Op::ALL.len() {
+        let operands = Op::ALL[index].info().operands;
+        let mut position = operands.len();
+        while position > 0 {
+            positions[index][operands[position - 1] as usize] = position as u8;
+            position -= 1;
+        }
+        index += 1;
+    }
+    positions
+};
+
 impl Op {
     /// The instruction's row.
     #[inline]
@@ -158,15 +173,7 @@ impl Op {
     /// The position of its first operand of this kind.
     #[inline]
     pub const fn position(self, kind: Operand) -> Option<usize> {
-        let operands = self.info().operands;
-        let mut position = 0;
-        while position < operands.len() {
-            if operands[position] as u8 == kind as u8 {
-                return Some(position);
-            }
-            position += 1;
-        }
-        None
+        (POSITIONS[self as usize][kind as usize] as usize).checked_sub(1)
     }
 
     /// The position of its jump, which is always the last operand.

@@ -11,22 +11,29 @@ const FIRST_RUN: usize = {
     index
 };
 
-/// For each opcode, the set of runs that start with it, as bits counted from [`FIRST_RUN`].
-static STARTING_WITH: [u128; 256] = {
+/// For each opcode, the set of runs that have it as their part at `position`, as bits counted from [`FIRST_RUN`].
+const fn runs_by_part(position: usize) -> [u64; 256] {
     let mut sets = [0; 256];
     let mut index = FIRST_RUN;
     while index < Op::ALL.len() {
-        sets[Op::ALL[index].first() as usize] |= 1 << (index - FIRST_RUN);
+        sets[Op::ALL[index].info().run[position] as usize] |= 1 << (index - FIRST_RUN);
         index += 1;
     }
     sets
-};
+}
+
+static BY_FIRST: [u64; 256] = runs_by_part(0);
+static BY_SECOND: [u64; 256] = runs_by_part(1);
 
 /// Gives each instruction the opcode of the longest run that starts there. The later instructions of a run stay as
 /// they are, so a jump can land on them, and a slow path can go on with them. No size changes.
 pub(crate) fn mark_runs(code: &mut [Instruction]) {
     for start in 0..code.len() {
-        let mut candidates = STARTING_WITH[code[start].op as usize];
+        let mut candidates = BY_FIRST[code[start].op as usize];
+        if candidates != 0 {
+            let second = code[start + 1..].iter().find(|instruction| instruction.op != Op::Label);
+            candidates &= second.map_or(0, |second| BY_SECOND[second.op as usize]);
+        }
         let mut longest = code[start].op;
         while candidates != 0 {
             let run = Op::ALL[FIRST_RUN + candidates.trailing_zeros() as usize];

@@ -48,6 +48,11 @@ impl Value {
     pub fn as_external(self) -> Option<External> {
         self.object_of_kind(Kind::External).map(External)
     }
+
+    #[inline]
+    pub fn is_host_function(self) -> bool {
+        self.as_external().is_some_and(External::is_function)
+    }
 }
 
 impl From<External> for Value {

@@ -24,6 +24,42 @@ pub(super) struct Activation {
     pub may_pause: bool,
 }
 
+/// A stack of activations. The latest is kept inline, since every call across the host's boundary looks at it often.
+#[derive(Default)]
+pub(super) struct Activations {
+    latest: Option<Activation>,
+    earlier: Vec<Activation>,
+}
+
+impl Activations {
+    #[inline(always)]
+    pub fn last(&self) -> Option<&Activation> {
+        self.latest.as_ref()
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Activation> {
+        self.earlier.iter_mut().chain(&mut self.latest)
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        self.earlier.len() + usize::from(self.latest.is_some())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, activation: Activation) {
+        if self.latest.is_some() {
+            self.earlier.extend(self.latest.take());
+        }
+        self.latest = Some(activation);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Activation> {
+        std::mem::replace(&mut self.latest, self.earlier.pop())
+    }
+}
+
 pub(super) enum State {
     Running,
     Waiting(HostCall),
@@ -98,7 +134,7 @@ impl Machine {
 
     #[inline]
     pub(super) fn set_state(&mut self, state: State) {
-        if let Some(activation) = self.activations.last_mut() {
+        if let Some(activation) = &mut self.activations.latest {
             activation.state = state;
         }
     }
@@ -173,7 +209,7 @@ impl Machine {
         (self.cursor, self.sp) = (caller.copied(), out);
         self.heap.needs_attention = self.heap.has_chores() || self.watcher.is_some();
         let activation = self.activations.pop();
-        if self.activations.is_empty() {
+        if self.activations.latest.is_none() {
             self.shrink_stack();
         }
         match activation.map(|activation| activation.state) {
@@ -184,7 +220,7 @@ impl Machine {
 
     /// Ends the latest call from the host at once. No handler runs.
     pub fn abandon(&mut self) {
-        if !self.activations.is_empty() {
+        if self.activations.latest.is_some() {
             self.raise(Limit::Interrupt.into());
             self.end_activation();
         }

@@ -39,6 +39,10 @@ impl Machine {
                     self.complete(&call, value);
                     Ok(())
                 }
+                _ if call.callee.is_host_function() => {
+                    self.wait_for_host(HostCall::new(&self.stack, &call, None));
+                    Ok(())
+                }
                 _ => self.invoke_other(call),
             }
         }
@@ -172,7 +176,7 @@ impl Machine {
                             self.spread(&mut call, arguments)?;
                         }
                     }
-                } else if call.callee.as_external().is_some_and(|external| external.is_function()) {
+                } else if call.callee.is_host_function() {
                     self.wait_for_host(HostCall::new(&self.stack, &call, None));
                     return Ok(());
                 } else if let Some(generator) = call.callee.as_generator() {

@@ -30,7 +30,7 @@ pub use roots::Handle;
 pub use unwind::{Failure, Place};
 pub use watch::Watch;
 
-use self::activation::{Activation, State};
+use self::activation::{Activations, State};
 use self::stack::{Frame, Stack};
 use crate::budget::Budget;
 use crate::fault::Limit;
@@ -90,7 +90,7 @@ pub struct Machine {
     /// The first slot above the stack, for the instructions that use one.
     sp: *mut Value,
     stack: Stack,
-    activations: Vec<Activation>,
+    activations: Activations,
     /// The value of the last call that returned to the host.
     pub(crate) result: Value,
     caught: Option<Box<unwind::Caught>>,
@@ -111,7 +111,7 @@ impl Machine {
             cursor: Cursor { ip: LEAVE, fp, statics: std::ptr::null_mut() },
             sp: fp,
             stack,
-            activations: Vec::new(),
+            activations: Activations::default(),
             result: Value::NULL,
             caught: None,
             handles: roots::Handles::default(),

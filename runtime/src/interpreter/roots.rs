@@ -80,7 +80,7 @@ impl Machine {
             handles.visit(collector);
             caught.iter_mut().for_each(|caught| collector.visit(&mut caught.value));
             collector.visit(result);
-            for activation in activations {
+            for activation in activations.iter_mut() {
                 if let State::Waiting(call) = &mut activation.state {
                     collector.visit(&mut call.callee);
                     collector.visit(&mut call.this);
