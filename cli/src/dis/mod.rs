@@ -13,6 +13,7 @@ use std::{fmt, fs};
 
 use pit_engine::inspect::{Function, Inspection, Stage};
 
+use crate::files;
 use page::Page;
 
 /// The most function names that an error offers.
@@ -105,7 +106,7 @@ impl std::error::Error for Error {}
 pub fn show(inspection: &Inspection, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
     let functions = select(inspection, options.function.as_deref())?;
     if let Some(path) = &options.html {
-        if fs::canonicalize(path).is_ok_and(|page| fs::canonicalize(&options.file).is_ok_and(|file| page == file)) {
+        if files::is_same(path, &options.file) {
             return Err(Error::WouldOverwrite(path.clone()));
         }
         let first = functions.first().map_or(0, |function| function.index);

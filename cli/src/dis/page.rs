@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::env;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 
 use terminal_size::{Width, terminal_size_of};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::terminal;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -43,9 +45,7 @@ impl<'a> Page<'a> {
     pub fn for_stdout(out: &'a mut dyn Write) -> Self {
         let measured = terminal_size_of(io::stdout()).map(|(Width(width), _)| usize::from(width));
         let asked = || env::var("COLUMNS").ok()?.parse().ok().filter(|&width| width > 0);
-        let is_coloured = io::stdout().is_terminal()
-            && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-            && env::var_os("TERM").is_none_or(|name| name != "dumb");
+        let is_coloured = terminal::is_colored(io::stdout());
         Page { out, width: measured.or_else(asked).unwrap_or(usize::MAX), is_coloured }
     }
 
