@@ -43,5 +43,5 @@ fn dispatch(arguments: Arguments) -> Result<(), Failure> {
 
 fn disassemble(options: &dis::Options) -> Result<(), Failure> {
     let inspection = pit_engine::Engine::new().inspect(&files::load(&options.file)?.0)?;
-    Ok(dis::show(&inspection, options, &mut std::io::stdout().lock())?)
+    Ok(dis::show(&inspection, options, &mut terminal::Blocking(std::io::stdout().lock()))?)
 }

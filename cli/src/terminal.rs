@@ -24,14 +24,59 @@ pub fn color_choice() -> ColorChoice {
 
 /// Writes to standard error. With nowhere to say it, the exit code still does.
 pub fn complain(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = Blocking(io::stderr()).write_all(text.as_bytes());
 }
 
 /// Writes to standard output at once.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
+    let mut stdout = Blocking(io::stdout().lock());
     stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::Exit(0),
         _ => Failure::usage(format!("cannot write the output: {error}")),
     })
+}
+
+/// A stream that waits for room, even if the parent process has left it non-blocking.
+pub struct Blocking<S>(pub S);
+
+impl<S: Stream> Blocking<S> {
+    fn retry<T>(&mut self, mut attempt: impl FnMut(&mut S) -> io::Result<T>) -> io::Result<T> {
+        loop {
+            match attempt(&mut self.0) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.0.wait(),
+                result => return result,
+            }
+        }
+    }
+}
+
+impl<S: Stream> Write for Blocking<S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.retry(|stream| stream.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.retry(S::flush)
+    }
+}
+
+/// Standard output or standard error.
+pub trait Stream: Write {
+    /// Blocks until there may be room.
+    fn wait(&self);
+}
+
+#[cfg(unix)]
+impl<S: Write + std::os::fd::AsFd> Stream for S {
+    fn wait(&self) {
+        use rustix::event::{PollFd, PollFlags, poll};
+        let _ = poll(&mut [PollFd::new(self, PollFlags::OUT)], None);
+    }
+}
+
+#[cfg(not(unix))]
+impl<S: Write> Stream for S {
+    fn wait(&self) {
+        std::thread::yield_now();
+    }
 }

@@ -94,7 +94,7 @@ impl Interrupter {
     /// It waits for a write that is under way.
     pub fn flush_output(&self) {
         if let Some(shared) = self.0.upgrade() {
-            let _ = shared.output.flush();
+            shared.output.flush_in_background();
         }
     }
 

@@ -146,8 +146,10 @@ impl Engine {
         if let Err(error) = &result {
             self.recover_from(error);
         }
-        match self.realm.shared.output.flush() {
-            Err(fault) if result.is_ok() => Err(Error::of_fault(fault, Vec::new())),
+        match self.realm.shared.output.finish() {
+            Err(fault) if result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Exit(0)) => {
+                Err(Error::of_fault(fault, Vec::new()))
+            }
             _ => result,
         }
     }

@@ -58,7 +58,7 @@ pub(super) fn run_child(system: &Arc<System>, cell: &Arc<Cell>, worker: &mut Wor
         }
         Err(error) if error.kind() == ErrorKind::Disruption => {
             // The parent is told even if nobody is reading.
-            let _ = system.shared.output.write(ERROR, &error.render(false));
+            let _ = system.shared.output.write_and_wait(ERROR, &error.render(false));
             Some(error.message().to_owned())
         }
         Err(error) => return system.fail(error),

@@ -41,7 +41,7 @@ pub(super) fn print<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
     let arguments: smallvec::SmallVec<[Local; 8]> =
         (0..access.scope.argument_count()).map(|position| access.scope.argument(position)).collect();
     let line = join(String::new(), arguments.into_iter(), Scope::display, access)?;
-    access.realm.shared.output.write(CONSOLE, &line).map(|()| Local::NULL)
+    access.realm.shared.output.write_and_wait(CONSOLE, &line).map(|()| Local::NULL)
 }
 
 pub(super) fn log<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
@@ -61,5 +61,5 @@ pub(super) fn log<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
         line += &Engine::describe_calls(access.scope.machine(), TRACE_DEPTH);
         access.scope.charge(line.len())?;
     }
-    access.realm.shared.output.write(&channel, &line).map(|()| Local::NULL)
+    access.realm.shared.output.write_and_wait(&channel, &line).map(|()| Local::NULL)
 }

@@ -140,8 +140,7 @@ thread_local! {
 impl io::Read for Flushing {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if let Some(shared) = READER.with_borrow(std::sync::Weak::upgrade) {
-            // An output that fails will say so at the next write.
-            let _ = shared.output.flush();
+            shared.output.flush_in_background();
         }
         self.0.read(buffer)
     }
@@ -165,7 +164,7 @@ fn read_input<'s>(
 
 fn write_output<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
     let text: String = access.argument(0)?;
-    access.realm.shared.output.write(CONSOLE, &text).map(|()| Local::NULL)
+    access.realm.shared.output.write_and_wait(CONSOLE, &text).map(|()| Local::NULL)
 }
 
 fn environment<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {

@@ -180,5 +180,5 @@ fn trace_instruction(access: &mut Access) -> Outcome<()> {
     for (position, input) in access.scope.current_inputs().into_iter().enumerate() {
         let _ = write!(line, "{} {}", if position == 0 { " ←" } else { "," }, brief(access.scope, input)?);
     }
-    access.realm.shared.output.write("trace", &format!("{}\n", line.trim_end()))
+    access.realm.shared.output.write_and_wait("trace", &format!("{}\n", line.trim_end()))
 }

@@ -170,3 +170,30 @@ fn a_sink_may_fail_or_panic() {
     engine.eval::<()>("print(2)").unwrap();
     assert_eq!(printed.take(), "2\n");
 }
+
+/// A sink whose first flush fails.
+struct FailsOnce(Option<io::ErrorKind>);
+
+impl Sink for FailsOnce {
+    fn write(&mut self, _: &str, _: &str) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.take().map_or(Ok(()), |kind| Err(kind.into()))
+    }
+}
+
+#[rstest]
+fn a_failed_flush_fails_one_call_of_the_host(
+    #[values("", "use('os').exit(0)", "flush()", "flush(); print(2)", "flush(); try { print(2) } catch (e) {}")]
+    then: &str,
+) {
+    let mut engine = Engine::new();
+    let interrupter = engine.interrupter();
+    engine.register_fn("flush", move || interrupter.flush_output());
+    engine.grant(Grant::Os);
+    engine.set_sink(FailsOnce(Some(io::ErrorKind::StorageFull)));
+    assert_says(&failure(&mut engine, &format!("print(1); {then}")), "cannot write the output");
+    engine.eval::<()>("print(3)").unwrap();
+}

@@ -1,0 +1,296 @@
+//! Where `print` and `log` go.
+
+mod queue;
+mod stream;
+
+use std::io;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Mutex, MutexGuard};
+
+use pit_runtime::{Cause, Fault, FaultKind, Limit, Outcome};
+
+use self::queue::Queue;
+use self::stream::Stream;
+use crate::shared::lock;
+
+/// The channel of `print`, `log.console` and `io.write`.
+pub(crate) const CONSOLE: &str = "console";
+
+/// The channel of `log.error`, and of disruptions in child actors.
+pub(crate) const ERROR: &str = "error";
+
+/// Takes what scripts print. A closure of a channel and a text is one.
+///
+/// | Channel | What it gets |
+/// |---|---|
+/// | `console` | `print`, `log.console` and `io.write` |
+/// | `error` | `log.error`, and the report of a child actor's disruption |
+/// | `trace` | the lines of [`Engine::set_tracing`](crate::Engine::set_tracing) |
+/// | any other | `log.NAME`, after [`Engine::enable_log`](crate::Engine::enable_log) |
+///
+/// ```
+/// let (sender, printed) = std::sync::mpsc::channel();
+/// let mut engine = pit_engine::Engine::new();
+/// engine.set_sink(move |channel: &str, text: &str| drop(sender.send(format!("[{channel}] {text}"))));
+/// engine.eval::<()>("print(1, [2])")?;
+/// assert_eq!(printed.recv().unwrap(), "[console] 1 [2]\n");
+/// # Ok::<(), pit_engine::Error>(())
+/// ```
+pub trait Sink: Send + 'static {
+    /// Takes the whole text of one call, with its line end. An error disrupts the script with kind `io`, except that
+    /// a broken pipe ends it as `os.exit(0)` does.
+    fn write(&mut self, channel: &str, text: &str) -> io::Result<()>;
+
+    /// Called before the engine waits, and before it returns to the host. An error fails the host's call.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl<F: FnMut(&str, &str) + Send + 'static> Sink for F {
+    fn write(&mut self, channel: &str, text: &str) -> io::Result<()> {
+        self(channel, text);
+        Ok(())
+    }
+}
+
+/// How far a write has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub(crate) enum Written {
+    /// All that was due has been written.
+    Done,
+    /// A stream is full. The text is queued, and the caller has to wait for a flush before it prints more.
+    Backlog,
+}
+
+/// Where an engine's text goes, behind the lock that keeps the lines of actors apart.
+///
+/// A failure to write is reported to the first caller that can pass it on. It is also kept for [`Output::finish`], so
+/// that neither a script nor a careless caller can make lost output look like success.
+#[derive(Default)]
+pub(crate) struct Output {
+    state: Mutex<State>,
+    /// Whether there is text to write, or a failure to report.
+    needs_flush: AtomicBool,
+}
+
+#[derive(Default)]
+struct State {
+    /// `None` until something is printed or the host sets a sink.
+    target: Option<Target>,
+    has_unflushed_text: bool,
+    failures: Failures,
+}
+
+enum Target {
+    Streams(Queue),
+    Host(Box<dyn Sink>),
+}
+
+#[derive(Default)]
+struct Failures {
+    unreported: Option<Fault>,
+    /// The failure for the end of the host's call.
+    kept: Option<Fault>,
+}
+
+impl Failures {
+    fn note(&mut self, fault: Fault) {
+        for slot in [&mut self.unreported, &mut self.kept] {
+            // A closed pipe counts as success, so it must not hide a real failure.
+            if slot.as_ref().is_none_or(|earlier| matches!(earlier.cause(), Cause::Limit(_))) {
+                *slot = Some(fault.clone());
+            }
+        }
+    }
+
+    fn note_stream(&mut self, stream: Stream, error: io::Error) {
+        self.note(match stream {
+            Stream::Output => failure(error),
+            Stream::Error => Fault::new(FaultKind::Io, format!("cannot write to standard error: {error}")),
+        });
+    }
+
+    fn report(&mut self) -> Outcome<()> {
+        self.unreported.take().map_or(Ok(()), Err)
+    }
+}
+
+impl Output {
+    pub fn replace(&self, sink: Box<dyn Sink>) {
+        self.flush_in_background();
+        lock(&self.state).target = Some(Target::Host(sink));
+    }
+
+    /// Queues text, and writes what is due as far as that can be done without blocking. A host's sink is simply called.
+    pub fn write(&self, channel: &str, text: &str) -> Outcome<Written> {
+        let State { target, has_unflushed_text, failures } = &mut *lock(&self.state);
+        *has_unflushed_text = true;
+        self.needs_flush.store(true, Relaxed);
+        let is_blocked = match target.get_or_insert_with(|| Target::Streams(Queue::new())) {
+            Target::Host(sink) => sink.write(channel, text).map(|()| false).map_err(failure)?,
+            Target::Streams(queue) => {
+                queue.push(if channel == CONSOLE { Stream::Output } else { Stream::Error }, text)
+                    && queue.drain(|stream, error| failures.note_stream(stream, error)).is_some()
+            }
+        };
+        failures.report().map(|()| if is_blocked { Written::Backlog } else { Written::Done })
+    }
+
+    /// Writes text, and blocks while there is a backlog.
+    pub fn write_and_wait(&self, channel: &str, text: &str) -> Outcome<()> {
+        match self.write(channel, text)? {
+            Written::Done => Ok(()),
+            Written::Backlog => self.flush(),
+        }
+    }
+
+    /// Writes all that is queued, as far as that can be done without blocking.
+    pub fn try_flush(&self) -> Outcome<Written> {
+        if !self.needs_flush.load(Acquire) {
+            return Ok(Written::Done);
+        }
+        let mut state = lock(&self.state);
+        let full = self.advance(&mut state, &mut None);
+        state.failures.report().map(|()| if full.is_some() { Written::Backlog } else { Written::Done })
+    }
+
+    /// Blocks until all that has been queued so far is written. It holds no lock while it waits for a stream.
+    #[inline]
+    pub fn flush(&self) -> Outcome<()> {
+        match self.try_flush()? {
+            Written::Done => Ok(()),
+            Written::Backlog => self.write_out().failures.report(),
+        }
+    }
+
+    /// Flushes for a caller that cannot pass a failure on. The next write reports it.
+    pub fn flush_in_background(&self) {
+        if self.needs_flush.load(Acquire) {
+            drop(self.write_out());
+        }
+    }
+
+    /// Flushes at the end of the host's call, and fails if any output has been lost since the last such end.
+    #[inline]
+    pub fn finish(&self) -> Outcome<()> {
+        if !self.needs_flush.load(Acquire) {
+            return Ok(());
+        }
+        let mut state = self.write_out();
+        self.needs_flush.store(state.has_unflushed_text, Release);
+        std::mem::take(&mut state.failures).kept.map_or(Ok(()), Err)
+    }
+
+    fn write_out(&self) -> MutexGuard<'_, State> {
+        // Text that others queue meanwhile is theirs to wait for, or this might never end.
+        let mut goal = None;
+        loop {
+            let mut state = lock(&self.state);
+            let Some(full) = self.advance(&mut state, &mut goal) else { return state };
+            drop(state);
+            full.wait();
+        }
+    }
+
+    /// Writes up to the position `goal`, which is set to the queue's end at first. Gives the stream that is in the way.
+    fn advance(&self, state: &mut State, goal: &mut Option<u64>) -> Option<Stream> {
+        let State { target, has_unflushed_text, failures } = state;
+        let (full, is_empty) = match target.as_mut().filter(|_| *has_unflushed_text) {
+            None => (None, true),
+            Some(Target::Host(sink)) => {
+                sink.flush().unwrap_or_else(|error| failures.note(failure(error)));
+                (None, true)
+            }
+            Some(Target::Streams(queue)) => {
+                let goal = *goal.get_or_insert_with(|| queue.make_due());
+                let full = queue.drain(|stream, error| failures.note_stream(stream, error));
+                (full.filter(|_| !queue.has_passed(goal)), queue.is_empty())
+            }
+        };
+        *has_unflushed_text = !is_empty;
+        // Not sooner: another thread would skip its own flush, and could end the process in the middle of this one.
+        self.needs_flush.store(!is_empty || failures.kept.is_some(), Release);
+        full
+    }
+}
+
+fn failure(error: io::Error) -> Fault {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Limit::Exit(0).into(),
+        _ => Fault::new(FaultKind::Io, format!("cannot write the output: {error}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{Arc, Barrier};
+
+    use super::*;
+
+    /// Meets the test once when a flush begins, and again to end it.
+    struct Slow(Arc<Barrier>);
+
+    impl Sink for Slow {
+        fn write(&mut self, _: &str, _: &str) -> io::Result<()> {
+            Ok(())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.0.wait();
+            self.0.wait();
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn output_counts_as_unflushed_while_another_thread_flushes_it() {
+        let (output, barrier) = (Output::default(), Arc::new(Barrier::new(2)));
+        output.replace(Box::new(Slow(Arc::clone(&barrier))));
+        assert_eq!(output.write(CONSOLE, "last line\n").unwrap(), Written::Done);
+        let would_wait = std::thread::scope(|scope| {
+            scope.spawn(|| output.flush().unwrap());
+            barrier.wait();
+            let would_wait = output.needs_flush.load(Acquire);
+            barrier.wait();
+            would_wait
+        });
+        assert!(would_wait);
+        assert!(!output.needs_flush.load(Acquire));
+    }
+
+    /// The real streams are the process's, so the test runs itself again with a standard output that nobody reads.
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_full_pipe_is_a_backlog_and_blocks_only_flush() {
+        use std::io::{BufRead, BufReader};
+        use std::process::{Command, Stdio};
+        const IS_INNER: &str = "PIT_TEST_FILLS_ITS_OUTPUT";
+        let long_line = "y".repeat(4 << 20) + "\n";
+        if std::env::var_os(IS_INNER).is_some() {
+            let output = Output::default();
+            assert_eq!(output.write(CONSOLE, "first\n").unwrap(), Written::Done);
+            assert_eq!(output.write(CONSOLE, &long_line).unwrap(), Written::Backlog);
+            return std::thread::scope(|scope| {
+                scope.spawn(|| output.flush().unwrap());
+                for _ in 0..1000 {
+                    assert_eq!(output.write(CONSOLE, "z").unwrap(), Written::Backlog);
+                    assert_eq!(output.try_flush().unwrap(), Written::Backlog);
+                    std::thread::yield_now();
+                }
+                eprintln!("never blocked");
+                output.flush().unwrap();
+                assert_eq!(output.try_flush().unwrap(), Written::Done);
+            });
+        }
+        let mut inner = Command::new(std::env::current_exe().unwrap());
+        inner.args(["--nocapture", "a_full_pipe_is_a_backlog"]).env(IS_INNER, "1");
+        let mut inner = inner.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let report = BufReader::new(inner.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+        let ended = inner.wait_with_output().unwrap();
+        assert_eq!((report.as_str(), ended.status.code()), ("never blocked", Some(0)));
+        assert!(String::from_utf8(ended.stdout).unwrap().contains(&format!("first\n{long_line}{}", "z".repeat(1000))));
+    }
+}
