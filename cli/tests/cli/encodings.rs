@@ -81,3 +81,45 @@ fn curly_quotes_are_refused_with_their_place(#[case] arguments: &str, #[case] co
     let text = "\ndep = “dep”\n";
     Folder::new().with("bad.cm", text).with("cell.toml", text).pipe(arguments, text).ends(code, &["curly", place]);
 }
+
+#[rstest]
+fn an_exact_read_keeps_every_character(
+    #[values(Clean, Bom, Utf16Le, Utf16Be, Crlf, Cr, NoLastNewline)] saved: Saved,
+    #[values(
+        "use('fs').read_text('data', exact)",
+        "io.read_all(exact)",
+        "io.read_line(exact) + (io.read_line(exact) ?? '')"
+    )]
+    read: &str,
+) {
+    let expected = match saved {
+        Utf16Le => "\u{feff}é\r\n🦀\r\n".into(),
+        Utf16Be => Bom.bytes(DATA),
+        _ => saved.bytes(DATA),
+    };
+    let main = format!("def io = use('io'); def exact = {{exact: true}}; io.write({read})");
+    let folder = Folder::with_main(main).with("data", saved.bytes(DATA));
+    assert_eq!(folder.pipe("main.ce", saved.bytes(DATA)).output().as_bytes(), expected);
+}
+
+#[rstest]
+#[case("array(['data', 'data'], fs.read_text)", r#"["a\nb\nc", "a\nb\nc"]"#)]
+#[case("[fs.read_text('data', 'utf8'), fs.read_text('data', {})]", r#"["a\nb\nc", "a\nb\nc"]"#)]
+#[case("[io.read_line(true), io.read_line({exact: false}), io.read_all({exact: null})]", r#"["a", "b", "c"]"#)]
+#[case("[io.read_line(), io.read_line({exact: true}), io.read_line({exact: true})]", r#"["a", "b\rc", null]"#)]
+fn only_the_option_makes_a_read_exact(#[case] reads: &str, #[case] expected: &str) {
+    let main = format!("def fs = use('fs'); def io = use('io'); io.write(`${{{reads}}}`)");
+    assert_eq!(Folder::with_main(main).with("data", "a\r\nb\rc").pipe("main.ce", "a\r\nb\rc").output(), expected);
+}
+
+#[rstest]
+#[case("{exat: true}", "did you mean `exact`?")]
+#[case("{exact: true, encoding: 'utf8'}", "the only option is `exact`")]
+#[case("{exact: 'yes'}", "at .exact: expected a logical")]
+fn a_wrong_option_of_a_read_disrupts(
+    #[case] options: &str,
+    #[case] fragment: &str,
+    #[values("use('fs').read_text('main.ce', ", "use('io').read_all(", "use('io').read_line(")] call: &str,
+) {
+    Folder::with_main(format!("{call}{options})")).pit("main.ce").ends(1, &[fragment]);
+}

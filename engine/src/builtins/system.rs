@@ -8,12 +8,12 @@ use std::time::Instant;
 use pit_runtime::{Fault, FaultKind, FunctionKind, Limit, Local, Outcome, Type};
 
 use crate::convert::Access;
-use crate::decode::{LineReader, ReadError, decode};
+use crate::decode::{LineReader, Mode, ReadError, decode_as};
 use crate::host::{Builtin, Callable};
 use crate::output::CONSOLE;
 use crate::script::read_at_most;
 use crate::shared::lock;
-use crate::{Bytes, Grant, IntoValue};
+use crate::{Bytes, FromValue, Grant, IntoValue};
 
 /// A call of the operating system costs about as much as this many calls of a script.
 const FUEL_PER_CALL: usize = 256;
@@ -24,8 +24,8 @@ const COPIES_OF_INPUT: usize = 3;
 /// The longest name of a file or a module, which is also the longest path that Linux takes.
 const MAX_PATH_BYTES: usize = 4096;
 
-/// The error for a longer one shows this many characters of it.
-const QUOTED_OF_LONG_PATH: usize = 40;
+/// An error shows this many characters of a name that may be very long.
+const QUOTED_OF_LONG_NAME: usize = 40;
 
 type Functions = &'static [(&'static str, Builtin)];
 
@@ -43,8 +43,8 @@ const FS: Functions = &[
 ];
 
 const IO: Functions = &[
-    ("read_line", |access| read_input(access, |input, limit| input.read_line(limit))),
-    ("read_all", |access| read_input(access, |input, limit| input.read_all(limit).map(Some))),
+    ("read_line", |access| read_input(access, LineReader::read_line)),
+    ("read_all", |access| read_input(access, |input, limit, mode| input.read_all(limit, mode).map(Some))),
     ("write", write_output),
 ];
 
@@ -68,7 +68,7 @@ pub(crate) fn path_argument(access: &mut Access, position: usize, kind: FaultKin
     if path.len() <= MAX_PATH_BYTES {
         return Ok(path);
     }
-    let start: String = path.chars().take(QUOTED_OF_LONG_PATH).collect();
+    let start: String = path.chars().take(QUOTED_OF_LONG_NAME).collect();
     let fault = Fault::new(kind, format!("the name {start:?}… is past the limit of {MAX_PATH_BYTES} bytes"));
     Err(fault.with_help("pass the name of a file here, and not its contents"))
 }
@@ -93,8 +93,34 @@ fn read_bytes(access: &mut Access, copies: usize) -> Outcome<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The options of a read. Any other kind of value is ignored, such as the index that `array` gives its callback.
+fn read_mode(access: &mut Access, position: usize) -> Outcome<Mode> {
+    const EXACT: &str = "exact";
+    let options = access.scope.argument(position);
+    if options.type_of() != Type::Record {
+        return Ok(Mode::Clean);
+    }
+    for (key, _) in access.scope.fields(options)? {
+        let name = access.scope.display(key)?;
+        if name != EXACT {
+            let help = match pit_linker::nearest(&name, [EXACT]) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("the only option is `{EXACT}`"),
+            };
+            let shown: String = name.chars().take(QUOTED_OF_LONG_NAME).collect();
+            return Err(Fault::new(FaultKind::Type, format!("a read has no option {shown:?}")).with_help(help));
+        }
+    }
+    let key = access.scope.text(EXACT)?;
+    let value = access.scope.get(options, key)?;
+    let is_exact = Option::<bool>::from_value(value, access)
+        .map_err(|misfit| misfit.under_key(key, access).in_argument(position, access))?;
+    Ok(if is_exact == Some(true) { Mode::Exact } else { Mode::Clean })
+}
+
 fn read_text<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
-    let decoded = decode(&read_bytes(access, COPIES_OF_INPUT)?);
+    let mode = read_mode(access, 1)?;
+    let decoded = decode_as(&read_bytes(access, COPIES_OF_INPUT)?, mode);
     let text = on_path(access, "read", |_| decoded.map_err(io::Error::other));
     access.scope.text(&text?)
 }
@@ -142,22 +168,34 @@ impl io::Read for Flushing {
         if let Some(shared) = READER.with_borrow(std::sync::Weak::upgrade) {
             shared.output.flush_in_background();
         }
-        self.0.read(buffer)
+        loop {
+            match self.0.read(buffer) {
+                // The parent process may have left the stream non-blocking.
+                #[cfg(unix)]
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    use rustix::event::{PollFd, PollFlags, poll};
+                    poll(&mut [PollFd::new(&self.0, PollFlags::IN)], None)?;
+                }
+                result => return result,
+            }
+        }
     }
 }
 
 fn read_input<'s>(
     access: &mut Access<'_, 's>,
-    read: fn(&mut Input, usize) -> Result<Option<String>, ReadError>,
+    read: fn(&mut Input, usize, Mode) -> Result<Option<String>, ReadError>,
 ) -> Outcome<Local<'s>> {
     static INPUT: LazyLock<Mutex<Input>> =
         LazyLock::new(|| Mutex::new(LineReader::new(BufReader::with_capacity(1 << 16, Flushing(io::stdin())))));
+    let mode = read_mode(access, 0)?;
     let shared = &access.realm.shared;
     READER.set(std::sync::Arc::downgrade(shared));
-    let text = read(&mut lock(&INPUT), shared.budget.memory_left() / COPIES_OF_INPUT).map_err(|error| match error {
-        ReadError::TooLong { .. } => Limit::Memory.into(),
-        _ => Fault::new(FaultKind::Io, format!("cannot read standard input: {error}")),
-    })?;
+    let text =
+        read(&mut lock(&INPUT), shared.budget.memory_left() / COPIES_OF_INPUT, mode).map_err(|error| match error {
+            ReadError::TooLong { .. } => Limit::Memory.into(),
+            _ => Fault::new(FaultKind::Io, format!("cannot read standard input: {error}")),
+        })?;
     access.scope.charge(16)?;
     Ok(text.into_value(access)?)
 }

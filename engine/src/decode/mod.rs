@@ -18,12 +18,29 @@ const MARKS: [(&[u8], Encoding); 5] = [
 /// The fewest bytes in a line that can show the pattern of UTF-16.
 const SHORTEST_SAMPLE: usize = 4;
 
-/// Decodes UTF-8 with or without a byte order mark, or UTF-16 with one.
+/// A reader keeps a buffer of up to this many bytes between lines.
+const KEPT_CAPACITY: usize = 4096;
+
+/// How much of the input a read keeps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// A byte order mark is dropped. LF, CRLF and CR each end a line, and become LF.
+    Clean,
+    /// Every character is kept, even the byte order mark. Only LF ends a line, and a line includes it.
+    Exact,
+}
+
+/// Decodes UTF-8 with or without a byte order mark, or UTF-16 with one, into clean text.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_as(bytes, Mode::Clean)
+}
+
+/// Decodes as [`decode`] does, in either mode.
+pub fn decode_as(bytes: &[u8], mode: Mode) -> Result<String, DecodeError> {
     match str::from_utf8(bytes) {
         // UTF-16 with no mark can be valid UTF-8, but it is then full of zeros.
-        Ok(text) if !bytes.contains(&0) => Ok(clean(text).into_owned()),
-        _ => LineReader::new(bytes).read_all(usize::MAX).map_err(|error| match error {
+        Ok(text) if !bytes.contains(&0) => Ok(if mode == Mode::Clean { clean(text).into_owned() } else { text.into() }),
+        _ => LineReader::new(bytes).read_all(usize::MAX, mode).map_err(|error| match error {
             ReadError::Decode(error) => error,
             ReadError::Io(_) | ReadError::TooLong { .. } => unreachable!("a slice with no limit can always be read"),
         }),
@@ -32,7 +49,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 
 /// Removes a leading byte order mark, and turns CRLF and CR into LF.
 pub fn clean(text: &str) -> Cow<'_, str> {
-    let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+    with_line_feeds(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text))
+}
+
+fn with_line_feeds(text: &str) -> Cow<'_, str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }
 
@@ -115,6 +135,9 @@ enum Encoding {
 }
 
 /// Decodes a stream as [`decode`] does, a line at a time. It never waits for input past the end of a line.
+///
+/// A read that fails with [`ReadError::Io`], such as for `WouldBlock`, or with [`ReadError::TooLong`] loses nothing.
+/// The next read, of any kind, goes on from what has been gathered.
 #[derive(Debug)]
 pub struct LineReader<R> {
     input: R,
@@ -123,67 +146,127 @@ pub struct LineReader<R> {
     /// What has been read of the current line.
     bytes: Vec<u8>,
     line: usize,
-    /// Whether the last line ended in CR, so that an LF now belongs to it.
+    /// Whether the last line that was decoded ended in CR, so that an LF now belongs to it.
     after_return: bool,
+    gathered: Gathered,
 }
 
-/// A decoded line, and whether a line end followed it.
-struct Line {
+/// Whole lines that have been decoded and not yet given out. They are exact, since the next read may be in either mode.
+#[derive(Debug, Default)]
+struct Gathered {
     text: String,
-    ended: bool,
+    /// The text before this offset has been given out.
+    start: usize,
+    /// There is no LF from `start` up to this offset.
+    searched: usize,
+    /// Whether a byte order mark comes before the text.
+    has_mark: bool,
+    /// Whether the last line that was given out or refused ended in CR, so that an LF now belongs to it.
+    skips_line_feed: bool,
+}
+
+impl Gathered {
+    fn rest(&mut self) -> &str {
+        if self.skips_line_feed && self.start < self.text.len() {
+            self.skips_line_feed = false;
+            self.start += usize::from(self.text.as_bytes()[self.start] == b'\n');
+        }
+        &self.text[self.start..]
+    }
+
+    /// Gives out the first line, if its end is here.
+    fn take_line(&mut self, mode: Mode) -> Option<String> {
+        let rest = self.rest().as_bytes();
+        let (line, length) = match mode {
+            Mode::Clean => {
+                let length = memchr::memchr2(b'\n', b'\r', rest)?;
+                self.skips_line_feed = rest[length] == b'\r';
+                (&self.text[self.start..][..length], length + 1)
+            }
+            Mode::Exact => {
+                let from = self.searched.max(self.start);
+                let found = memchr::memchr(b'\n', &self.text.as_bytes()[from..]);
+                self.searched = found.map_or(self.text.len(), |offset| from + offset);
+                let line = &self.text[self.start..=from + found?];
+                (line, line.len())
+            }
+        };
+        let line = line.to_owned();
+        self.start += length;
+        // Moving the rest only when it is the smaller half keeps the work linear.
+        if self.start > self.text.len() / 2 {
+            self.text.drain(..self.start);
+            self.text.shrink_to(KEPT_CAPACITY);
+            (self.start, self.searched) = (0, 0);
+        }
+        Some(self.with_mark(line, mode))
+    }
+
+    fn take_all(&mut self, mode: Mode) -> String {
+        let length = self.rest().len();
+        let mut all = std::mem::take(&mut self.text);
+        all.drain(..all.len() - length);
+        (self.start, self.searched) = (0, 0);
+        if mode == Mode::Clean
+            && let Cow::Owned(cleaned) = with_line_feeds(&all)
+        {
+            all = cleaned;
+        }
+        self.with_mark(all, mode)
+    }
+
+    fn with_mark(&mut self, mut text: String, mode: Mode) -> String {
+        if std::mem::take(&mut self.has_mark) && mode == Mode::Exact {
+            text.insert(0, BYTE_ORDER_MARK);
+        }
+        text
+    }
 }
 
 impl<R: BufRead> LineReader<R> {
     /// Reads nothing until a line is asked for.
     pub fn new(input: R) -> Self {
-        Self { input, encoding: None, bytes: Vec::new(), line: 1, after_return: false }
+        Self { input, encoding: None, bytes: Vec::new(), line: 1, after_return: false, gathered: Gathered::default() }
     }
 
-    /// The next line without its line end, or `None` at the end of the input.
+    /// The next line, or `None` at the end of the input. Only an exact line has its line end.
     ///
     /// A line of more than `max_bytes` in the input is an error, and can be asked for again with a higher limit.
-    pub fn read_line(&mut self, max_bytes: usize) -> Result<Option<String>, ReadError> {
-        let Line { text, ended } = self.next_line(max_bytes)?;
-        Ok((ended || !text.is_empty()).then_some(text))
-    }
-
-    /// All that is left. More than about `max_bytes` is an error, which loses the lines read before it.
-    pub fn read_all(&mut self, max_bytes: usize) -> Result<String, ReadError> {
-        let mut all = String::new();
+    pub fn read_line(&mut self, max_bytes: usize, mode: Mode) -> Result<Option<String>, ReadError> {
         loop {
-            let room = max_bytes.checked_sub(all.len()).ok_or(ReadError::TooLong { line: self.line })?;
-            let Line { text, ended } = self.next_line(room)?;
-            all += &text;
-            if !ended {
-                return Ok(all);
+            if let Some(line) = self.gathered.take_line(mode) {
+                return Ok(Some(line));
             }
-            all.push('\n');
+            if !self.gather_line(max_bytes)? {
+                return Ok(Some(self.gathered.take_all(mode)).filter(|last| !last.is_empty()));
+            }
         }
     }
 
-    fn next_line(&mut self, max_bytes: usize) -> Result<Line, ReadError> {
+    /// All that is left. More than about `max_bytes` is an error, and can be asked for again with a higher limit.
+    pub fn read_all(&mut self, max_bytes: usize, mode: Mode) -> Result<String, ReadError> {
+        while self.gather_line(max_bytes)? {}
+        Ok(self.gathered.take_all(mode))
+    }
+
+    /// Decodes up to the next CR or LF, and says whether there was one. `max_bytes` includes what has been gathered.
+    fn gather_line(&mut self, max_bytes: usize) -> Result<bool, ReadError> {
+        let room = max_bytes.checked_sub(self.gathered.rest().len()).ok_or(ReadError::TooLong { line: self.line })?;
         let encoding = match self.encoding {
             Some(known) => known,
-            None if self.bytes.is_empty() && available(&mut self.input)?.is_empty() => {
-                return Ok(Line { text: String::new(), ended: false });
-            }
+            None if self.bytes.is_empty() && available(&mut self.input)?.is_empty() => return Ok(false),
             None => self.read_mark()?,
         };
         self.encoding = Some(encoding);
-        let ended = loop {
-            let end = match encoding {
-                Encoding::Utf16(unit) => self.read_wide_line(unit, max_bytes)?,
-                _ => self.read_narrow_line(max_bytes)?,
-            };
-            let completes_crlf = self.after_return && end == Some(b'\n') && self.bytes.is_empty();
-            self.after_return = end == Some(b'\r');
-            if !completes_crlf {
-                break end.is_some();
-            }
+        let end = match encoding {
+            Encoding::Utf16(unit) => self.read_wide_line(unit, room)?,
+            _ => self.read_narrow_line(room)?,
         };
         let bytes = std::mem::take(&mut self.bytes);
-        let line = self.line;
-        self.line += usize::from(ended);
+        let (line, ended) = (self.line, end.is_some());
+        let completes_crlf = self.after_return && end == Some(b'\n') && bytes.is_empty();
+        self.after_return = end == Some(b'\r');
+        self.line += usize::from(ended && !completes_crlf);
         let text = match encoding {
             Encoding::Utf16(unit) => from_utf16(&bytes, unit, line),
             Encoding::Utf32 => match bytes.first() {
@@ -197,7 +280,17 @@ impl<R: BufRead> LineReader<R> {
             }
             Encoding::Unmarked | Encoding::Utf8 => from_utf8(bytes, line, ended),
         };
-        Ok(Line { text: text.map_err(ReadError::Decode)?, ended })
+        match text {
+            // A long line is moved, and not copied.
+            Ok(text) if self.gathered.text.is_empty() && text.len() > KEPT_CAPACITY => self.gathered.text = text,
+            Ok(text) => self.gathered.text += &text,
+            Err(error) => {
+                self.gathered = Gathered { skips_line_feed: self.after_return, ..Gathered::default() };
+                return Err(ReadError::Decode(error));
+            }
+        }
+        self.gathered.text.extend(end.map(char::from));
+        Ok(ended)
     }
 
     /// Takes bytes only while they could be a mark. No mark holds a line end, so any left over begin the first line.
@@ -214,6 +307,7 @@ impl<R: BufRead> LineReader<R> {
         let (mark, encoding) = found.unwrap_or((b"", Encoding::Unmarked));
         if !matches!(encoding, Encoding::Utf32) {
             self.bytes.drain(..mark.len());
+            self.gathered.has_mark = !mark.is_empty();
         }
         Ok(encoding)
     }
@@ -222,7 +316,7 @@ impl<R: BufRead> LineReader<R> {
     fn read_narrow_line(&mut self, max_bytes: usize) -> Result<Option<u8>, ReadError> {
         loop {
             let chunk = available(&mut self.input)?;
-            let length = chunk.iter().position(|&byte| is_line_end(byte)).unwrap_or(chunk.len());
+            let length = memchr::memchr2(b'\n', b'\r', chunk).unwrap_or(chunk.len());
             if self.bytes.len() + length > max_bytes || self.bytes.try_reserve(length).is_err() {
                 return Err(ReadError::TooLong { line: self.line });
             }
@@ -312,81 +406,4 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, line: usize) -> Result<Str
 }
 
 #[cfg(test)]
-mod tests {
-    use std::io::{BufReader, Read};
-
-    use rstest::rstest;
-
-    use super::*;
-
-    fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-        text.encode_utf16().flat_map(to_bytes).collect()
-    }
-
-    /// A reader that gets one byte at a time, so that every mark, character and line end is split.
-    fn trickle(bytes: &[u8]) -> LineReader<impl BufRead> {
-        LineReader::new(BufReader::with_capacity(1, bytes))
-    }
-
-    #[rstest]
-    fn every_way_of_saving_gives_the_same_text(
-        #[values("", "a", "\n", "Ā\u{a0d}é😀\n\n\u{feff}b\n", "some text\0\nlast")] text: &str,
-        #[values("\n", "\r\n", "\r")] line_end: &str,
-    ) {
-        let saved = text.replace('\n', line_end);
-        let marked = format!("\u{feff}{saved}");
-        assert_eq!(clean(&marked), text);
-        for bytes in [utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), marked.into(), saved.into()] {
-            assert_eq!(decode(&bytes).as_deref(), Ok(text));
-            assert_eq!(trickle(&bytes).read_all(100).unwrap(), text);
-            let mut reader = trickle(&bytes);
-            let lines: Vec<_> = std::iter::from_fn(|| reader.read_line(100).unwrap()).collect();
-            assert_eq!(lines, text.lines().collect::<Vec<_>>());
-        }
-    }
-
-    #[rstest]
-    #[case(b"ok\r\n\xc3\xa9 caf\xe9\n", (2, 6, 0xe9), "probably in Windows-1252")]
-    #[case(b"\xef\xbb\xbf\x93hi\x94", (1, 1, 0x93), "probably in Windows-1252")]
-    #[case(b"ab\xe2\x82", (1, 3, 0xe2), "cut short")]
-    #[case(&utf16("print(1)", u16::to_le_bytes), (1, 2, 0), "without a byte order mark")]
-    #[case(&utf16("\nvar é", u16::to_be_bytes), (2, 1, 0), "without a byte order mark")]
-    #[case(b"\xfe\xff\0a\xd8\x3d\0b", (1, 2, 0xd8), "half of")]
-    #[case(b"\xff\xfea\0b", (1, 2, 0x62), "half of")]
-    #[case(b"\xff\xfe\0\0a\0\0\0", (1, 1, 0xff), "UTF-32")]
-    #[case(b"\x1f\x8b\x08\0\0\0", (1, 2, 0x8b), "binary")]
-    fn errors_name_place_and_cause(#[case] bytes: &[u8], #[case] place: (usize, usize, u8), #[case] cause: &str) {
-        let error = decode(bytes).unwrap_err();
-        assert_eq!((error.line, error.column, error.byte), place);
-        assert!(error.message().contains(cause) && error.message().ends_with("as UTF-8"), "{error}");
-        assert_eq!(trickle(bytes).read_all(100).unwrap_err().to_string(), error.to_string());
-    }
-
-    #[rstest]
-    #[case(b"abcd\r\nabcdef\n", 4)]
-    #[case(&utf16("\u{feff}abcd\r\nabcdef\n", u16::to_le_bytes), 8)]
-    fn a_long_line_is_refused_and_kept(#[case] bytes: &[u8], #[case] limit: usize) {
-        let mut reader = trickle(bytes);
-        assert_eq!(reader.read_line(limit).unwrap().as_deref(), Some("abcd"));
-        assert!(matches!(reader.read_line(limit), Err(ReadError::TooLong { line: 2 })));
-        assert_eq!(reader.read_line(100).unwrap().as_deref(), Some("abcdef"));
-    }
-
-    #[rstest]
-    fn endless_input_stops_at_the_limit(#[values(b'a', b'\n')] byte: u8) {
-        let mut reader = LineReader::new(BufReader::new(io::repeat(byte)));
-        assert!(matches!(reader.read_all(1000), Err(ReadError::TooLong { .. })));
-    }
-
-    #[rstest]
-    fn a_line_is_given_without_reading_on(#[values("\n", "\r")] line_end: &str) {
-        struct Untouchable;
-        impl Read for Untouchable {
-            fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-                Err(io::Error::other("read too far"))
-            }
-        }
-        let mut reader = LineReader::new(BufReader::new(line_end.as_bytes().chain(Untouchable)));
-        assert_eq!(reader.read_line(100).unwrap().as_deref(), Some(""));
-    }
-}
+mod tests;
