@@ -28,6 +28,7 @@ mod convert;
 mod decode;
 mod engine;
 mod error;
+mod files;
 mod globals;
 mod host;
 mod modules;

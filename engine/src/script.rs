@@ -1,7 +1,6 @@
 //! Compiled scripts, and the files that hold them.
 
 use std::cell::RefCell;
-use std::io::{Read, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
@@ -11,6 +10,7 @@ use pit_runtime::Code;
 
 use crate::decode::{clean, decode};
 use crate::error::File;
+use crate::files::{self, Replace, read_at_most};
 use crate::globals::Around;
 use crate::shared::lock;
 use crate::{Error, ErrorKind, Result};
@@ -145,7 +145,7 @@ impl Script {
     /// Writes a `.pitc` file. If that fails, a file that was there is unchanged.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        write_atomically(path, &self.to_bytes())
+        files::write(path, &self.to_bytes(), Replace::File)
             .map_err(|error| Error::new(ErrorKind::Io, format!("cannot write {}: {error}", path.display())))
     }
 
@@ -212,31 +212,4 @@ impl Script {
         }
         Error::of_problems(problems, &self.file())
     }
-}
-
-/// Reads a file, which may be a device that never ends.
-pub(crate) fn read_at_most(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
-    let file = std::fs::File::open(path)?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
-    let too_large =
-        || std::io::Error::new(std::io::ErrorKind::FileTooLarge, format!("it is past the limit of {} MB", limit >> 20));
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(usize::try_from(size).ok().filter(|&size| size <= limit).ok_or_else(too_large)?)?;
-    file.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
-}
-
-/// Writes beside the file, and then renames, so that no reader ever sees a part of it.
-fn write_atomically(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    static WRITES: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
-    // Renaming would replace a link or a device, and not what it leads to.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if path.exists() && !path.is_file() {
-        return std::fs::write(path, bytes);
-    }
-    let number = WRITES.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-    let draft = path.with_added_extension(format!("{}-{number}.tmp", std::process::id()));
-    let written =
-        std::fs::File::create(&draft).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_all()));
-    written.and_then(|()| std::fs::rename(&draft, &path)).inspect_err(|_| drop(std::fs::remove_file(&draft)))
 }

@@ -15,3 +15,5 @@ mod system;
 mod terminal;
 mod test_runner;
 mod usage;
+#[cfg(target_os = "linux")]
+mod writing;

@@ -9,9 +9,9 @@ use pit_runtime::{Fault, FaultKind, FunctionKind, Limit, Local, Outcome, Type};
 
 use crate::convert::Access;
 use crate::decode::{LineReader, Mode, ReadError, decode_as};
+use crate::files::{self, Replace, read_at_most};
 use crate::host::{Builtin, Callable};
 use crate::output::CONSOLE;
-use crate::script::read_at_most;
 use crate::shared::lock;
 use crate::{Bytes, FromValue, Grant, IntoValue};
 
@@ -135,9 +135,11 @@ fn write<'s>(access: &mut Access<'_, 's>, appends: bool) -> Outcome<Local<'s>> {
         Type::Blob => access.argument::<Bytes>(1)?.0,
         _ => access.argument::<String>(1)?.into_bytes(),
     };
-    let mut options = std::fs::File::options();
-    options.create(true).write(true).append(appends).truncate(!appends);
-    on_path(access, "write", |path| options.open(path)?.write_all(&bytes)).map(|()| Local::NULL)
+    let written = on_path(access, "write", |path| match appends {
+        true => std::fs::File::options().create(true).append(true).open(path)?.write_all(&bytes),
+        false => files::write(path, &bytes, Replace::Contents),
+    });
+    written.map(|()| Local::NULL)
 }
 
 fn list<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::manifest::{dependency, manifest_in};
-use crate::script::read_at_most;
+use crate::files::read_at_most;
 use crate::{Loader, Request, ScriptKind, Source};
 
 /// Finds modules and programs in packages on disk, as the `pit` command does.
