@@ -12,6 +12,7 @@ use crate::decode::{clean, decode};
 use crate::error::File;
 use crate::files::{self, Replace, read_at_most};
 use crate::globals::Around;
+use crate::modules::origin_of;
 use crate::shared::lock;
 use crate::{Error, ErrorKind, Result};
 
@@ -91,6 +92,11 @@ impl std::fmt::Debug for Script {
 impl Script {
     /// Compiles source. Errors and traces call it `name`.
     pub fn compile(kind: ScriptKind, name: &str, source: &str) -> Result<Script> {
+        Script::compile_at(kind, Path::new(name), source)
+    }
+
+    fn compile_at(kind: ScriptKind, path: &Path, source: &str) -> Result<Script> {
+        let name = &*path.to_string_lossy();
         let kind = match kind {
             ScriptKind::Eval => UnitKind::Eval,
             ScriptKind::Program => UnitKind::Program,
@@ -98,7 +104,7 @@ impl Script {
         };
         let (started, source): (_, Arc<str>) = (Instant::now(), clean(source).into());
         match pit_frontend::compile(name, &source, kind) {
-            Ok(unit) => Ok(Script::of(unit, Some(source), name, started)),
+            Ok(unit) => Ok(Script::of(unit, Some(source), path, started)),
             Err(problems) => Err(Error::of_source(problems, name, source, kind)),
         }
     }
@@ -116,12 +122,17 @@ impl Script {
     /// # Ok::<(), pit_engine::Error>(())
     /// ```
     pub fn from_bytes(kind: ScriptKind, name: &str, bytes: &[u8]) -> Result<Script> {
-        let started = Instant::now();
+        Script::from_bytes_at(kind, Path::new(name), bytes)
+    }
+
+    /// As [`Script::from_bytes`], for a file whose path may not be UTF-8.
+    pub(crate) fn from_bytes_at(kind: ScriptKind, path: &Path, bytes: &[u8]) -> Result<Script> {
+        let (started, name) = (Instant::now(), &*path.to_string_lossy());
         if pitc::is_compiled(bytes) || name.ends_with(".pitc") {
             let unit = pitc::decode(bytes).map_err(|problem| Error::of_problems(vec![problem], &File::named(name)))?;
-            return Ok(Script::of(unit, None, name, started));
+            return Ok(Script::of(unit, None, path, started));
         }
-        Script::compile(kind, name, &decode(bytes).map_err(|error| Error::undecodable(name, &error))?)
+        Script::compile_at(kind, path, &decode(bytes).map_err(|error| Error::undecodable(name, &error))?)
     }
 
     /// Reads a file as [`Script::from_bytes`] does. Source is a module if its name ends in `.cm`, or else a program.
@@ -134,7 +145,7 @@ impl Script {
         } else {
             ScriptKind::Program
         };
-        Script::from_bytes(kind, &name, &bytes)
+        Script::from_bytes_at(kind, path, &bytes)
     }
 
     /// The contents of a `.pitc` file. The same source and name always give the same bytes.
@@ -154,9 +165,9 @@ impl Script {
         &self.0.unit.name
     }
 
-    fn of(unit: Unit, source: Option<Arc<str>>, origin: &str, started: Instant) -> Script {
+    fn of(unit: Unit, source: Option<Arc<str>>, path: &Path, started: Instant) -> Script {
         let (unit, compile_time) = (Arc::new(unit), started.elapsed());
-        Script(Arc::new(Compiled { unit, source, origin: origin.into(), compile_time, linkings: Mutex::default() }))
+        Script(Arc::new(Compiled { unit, source, origin: origin_of(path), compile_time, linkings: Mutex::default() }))
     }
 
     pub(crate) fn unit(&self) -> &Arc<Unit> {

@@ -83,3 +83,30 @@ fn a_link_to_a_program_finds_its_package() {
 fn a_bad_manifest_is_named(#[case] manifest: &str, #[case] fragment: &str) {
     packages("use('geo/area')").with("app/cell.toml", manifest).pit("app/bin/main.ce").ends(1, &[fragment]);
 }
+
+#[cfg(target_os = "linux")]
+#[rstest]
+fn a_path_need_not_be_utf8(#[values("main.ce", "main.pitc")] program: &str, #[values(true, false)] is_inside: bool) {
+    use std::os::unix::ffi::OsStrExt;
+    // All three dependencies show as `caf\u{fffd}`, and have the same `name.cm`.
+    let [top, first, second, third] = [&b"top\xff"[..], b"caf\xe9", b"caf\xe8", "caf\u{fffd}".as_bytes()]
+        .map(|name| std::path::Path::new(std::ffi::OsStr::from_bytes(name)));
+    let main = "print(use('a/name'), use('b/name'), use('c/name'), use('own')); $start(event => null, 'b/child')";
+    let mut folder = Folder::new()
+        .with(top.join("app/cell.toml"), "[dependencies]\na = '../a'\nb = '../b'\nc = '../c'")
+        .with(top.join("app/main.ce"), main)
+        .with(top.join("app/own.cm"), "return 'app'");
+    for (alias, name) in [("a", first), ("b", second), ("c", third)] {
+        let root = top.join(name);
+        folder = folder
+            .with(root.join("cell.toml"), "")
+            .with(root.join("name.cm"), "return use('own')")
+            .with(root.join("child.ce"), "print(use('own'))")
+            .with(root.join("own.cm"), format!("return '{alias}'"));
+        std::os::unix::fs::symlink(name, folder.path(top.join(alias))).unwrap();
+    }
+    let (here, app) = if is_inside { (top.join("app"), "".into()) } else { ("".into(), top.join("app")) };
+    Ran::of(folder.command("compile").arg(app.join("main.ce")).current_dir(folder.path(&here))).output();
+    let ran = Ran::of(folder.command("run").arg(app.join(program)).current_dir(folder.path(&here)));
+    assert_eq!(ran.output(), "a b c app\nb\n");
+}

@@ -1,5 +1,7 @@
 //! Asking the loader for a file, and compiling each file once.
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::sync::{Arc, LazyLock, Mutex, Weak};
 
 use hashbrown::HashMap;
@@ -26,19 +28,32 @@ pub struct Request<'a> {
     pub kind: ScriptKind,
     /// The name of the script that asks.
     pub from: &'a str,
+    /// The path behind `from`, which may not be UTF-8.
+    path: &'a Path,
+}
+
+impl Request<'_> {
+    /// The path of the script that asks. A loader that passes a request on may have changed `from`.
+    pub(super) fn asker(&self) -> &Path {
+        if self.path.to_string_lossy() == self.from { self.path } else { Path::new(self.from) }
+    }
 }
 
 /// A file that a [`Loader`] has found.
 #[derive(Clone, Debug)]
 pub struct Source {
-    name: String,
+    name: OsString,
     contents: Vec<u8>,
 }
 
 impl Source {
     /// `contents` is source, or a compiled script. Errors show `name`, and files of one name are one module.
     pub fn new(name: impl Into<String>, contents: impl Into<Vec<u8>>) -> Source {
-        Source { name: name.into(), contents: contents.into() }
+        Source { name: name.into().into(), contents: contents.into() }
+    }
+
+    pub(super) fn at(path: &Path, contents: Vec<u8>) -> Source {
+        Source { name: path.into(), contents }
     }
 }
 
@@ -93,8 +108,9 @@ pub(crate) fn find(access: &mut Access, origin: &Arc<str>, name: &str, kind: Scr
     }
     let Some(loader) = shared.settings().loader.clone() else { return Ok(None) };
     access.scope.charge(FUEL_PER_SEARCH)?;
-    let source =
-        loader.load(&Request { name, kind, from: origin }).map_err(|message| Fault::new(FaultKind::Module, message))?;
+    let path = super::origin::path_of(origin);
+    let request = Request { name, kind, from: &path.to_string_lossy(), path: &path };
+    let source = loader.load(&request).map_err(|message| Fault::new(FaultKind::Module, message))?;
     let script = source.map(|source| compile_once(access, &source, kind)).transpose()?;
     if script.is_some() || super::core_names().any(|core| core == name) {
         let mut found = lock(&shared.found);
@@ -106,7 +122,7 @@ pub(crate) fn find(access: &mut Access, origin: &Arc<str>, name: &str, kind: Scr
 
 /// Compiles a file, unless some engine in the process still has it from the same contents.
 fn compile_once(access: &mut Access, source: &Source, kind: ScriptKind) -> Outcome<Script> {
-    type Key = (String, ScriptKind, u64);
+    type Key = (OsString, ScriptKind, u64);
     static SCRIPTS: LazyLock<Mutex<HashMap<Key, Weak<Compiled>>>> = LazyLock::new(Mutex::default);
     // Its keys are random, so no script can choose contents that collide.
     static HASHER: LazyLock<std::hash::RandomState> = LazyLock::new(Default::default);
@@ -114,13 +130,17 @@ fn compile_once(access: &mut Access, source: &Source, kind: ScriptKind) -> Outco
     // The charge is the same whether or not another engine has been here, so that fuel stays deterministic.
     access.scope.charge(source.contents.len())?;
     let key = (source.name.clone(), kind, std::hash::BuildHasher::hash_one(&*HASHER, &source.contents));
-    let mut scripts = lock(&SCRIPTS);
-    if let Some(script) = scripts.get(&key).and_then(Script::upgrade) {
+    if let Some(script) = lock(&SCRIPTS).get(&key).and_then(Script::upgrade) {
         return Ok(script);
     }
     access.scope.reserve_scratch(source.contents.len().saturating_mul(MEMORY_PER_SOURCE_BYTE))?;
-    let script = Script::from_bytes(kind, &source.name, &source.contents)
+    let script = Script::from_bytes_at(kind, Path::new(&source.name), &source.contents)
         .map_err(|error| error.with_link_errors(access.realm).to_fault())?;
+    // Compiling holds no lock, so another thread may have finished first. All must share one script, or a cycle is missed.
+    let mut scripts = lock(&SCRIPTS);
+    if let Some(first) = scripts.get(&key).and_then(Script::upgrade) {
+        return Ok(first);
+    }
     if scripts.len() == scripts.capacity() {
         scripts.retain(|_, script| script.strong_count() > 0);
     }

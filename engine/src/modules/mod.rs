@@ -2,12 +2,14 @@
 
 mod finding;
 mod manifest;
+mod origin;
 mod packages;
 
 use std::sync::Arc;
 
 pub(crate) use finding::{Found, find};
 pub use finding::{Loader, Request, Source};
+pub(crate) use origin::origin_of;
 pub use packages::FileLoader;
 use pit_runtime::{Fault, FaultKind, FunctionKind, Local, Outcome, Reply, Scope};
 
@@ -105,7 +107,8 @@ pub(crate) fn link(scope: &mut Scope, script: &Script, around: Around) -> Outcom
 fn keep_value<'s>(access: &mut Access<'_, 's>, name: &Arc<str>) -> Outcome<Local<'s>> {
     let value = access.scope.argument(0);
     if value.is_null() {
-        let fault = Fault::new(FaultKind::Module, format!("the module {name} returns nothing"));
+        let fault =
+            Fault::new(FaultKind::Module, format!("the module {} returns nothing", origin::path_of(name).display()));
         return Err(fault.with_help("end it with `return` and the value that it offers"));
     }
     access.once(Made::File(Arc::clone(name)), |access| access.scope.stone(value).map(|()| value))

@@ -47,11 +47,11 @@ impl FileLoader {
         &self.root
     }
 
-    fn name_of(&self, path: &Path) -> String {
-        path.strip_prefix(&self.working_folder).unwrap_or(path).to_string_lossy().into_owned()
+    fn shortened<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(&self.working_folder).unwrap_or(path)
     }
 
-    fn root_for(&self, script: &str) -> PathBuf {
+    fn root_for(&self, script: &Path) -> PathBuf {
         let file = self.working_folder.join(script).canonicalize().ok().filter(|file| file.is_file());
         file.as_deref().and_then(package_of).unwrap_or(&self.root).to_owned()
     }
@@ -59,7 +59,7 @@ impl FileLoader {
     /// The root of the dependency that the package at `root` calls `alias`.
     fn dependency_root(&self, root: &Path, alias: &str) -> Result<Option<PathBuf>, String> {
         let Some(manifest) = manifest_in(root) else { return Ok(None) };
-        let name = self.name_of(&manifest);
+        let name = self.shortened(&manifest).to_string_lossy();
         let Some(locator) = dependency(&manifest, &name, alias)? else { return Ok(None) };
         let folder = root.join(&locator).canonicalize();
         folder.map(Some).map_err(|error| format!("{name}: the dependency `{alias}` is not at `{locator}`: {error}"))
@@ -82,10 +82,10 @@ impl FileLoader {
         if owner != asker && path.starts_with(owner.join("internal")) {
             return Err(format!("`{}` is under `internal/`, which is private to its own package", request.name));
         }
-        let name = self.name_of(&path);
+        let name = self.shortened(&path);
         let contents = read_at_most(&path, pit_frontend::MAX_SOURCE_BYTES)
-            .map_err(|error| format!("cannot read {name}: {error}"))?;
-        Ok(Some(Source::new(name, contents)))
+            .map_err(|error| format!("cannot read {}: {error}", name.display()))?;
+        Ok(Some(Source::at(name, contents)))
     }
 }
 
@@ -100,7 +100,7 @@ impl Loader for FileLoader {
         if !Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
             return Err(format!("`{name}` leads out of the package: a name starts at the root, and has no `..`"));
         }
-        let root = self.root_for(request.from);
+        let root = self.root_for(request.asker());
         if let Some(source) = self.read(&root, name, &root, request)? {
             return Ok(Some(source));
         }

@@ -197,3 +197,24 @@ fn a_failed_flush_fails_one_call_of_the_host(
     assert_says(&failure(&mut engine, &format!("print(1); {then}")), "cannot write the output");
     engine.eval::<()>("print(3)").unwrap();
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_loader_can_pass_on_a_request_from_a_path_that_is_not_utf8() {
+    use std::os::unix::ffi::OsStrExt;
+
+    use pit_engine::Loader;
+    let folder = tempfile::tempdir().unwrap();
+    let package = folder.path().join(std::ffi::OsStr::from_bytes(b"caf\xe9"));
+    std::fs::create_dir(&package).unwrap();
+    for (name, text) in [("pit.toml", ""), ("main.cm", "return use('own')"), ("own.cm", "return 'inner'")] {
+        std::fs::write(package.join(name), text).unwrap();
+    }
+    std::fs::write(folder.path().join("own.cm"), "return 'outer'").unwrap();
+    let (mut engine, files) = (Engine::new(), FileLoader::new(folder.path()));
+    engine.set_loader(move |request: &Request| {
+        assert!(request.from.ends_with("caf\u{fffd}/main.cm"), "{request:?}");
+        files.load(request)
+    });
+    assert_eq!(engine.run_file::<String>(package.join("main.cm")).unwrap(), "inner");
+}
