@@ -12,10 +12,12 @@ mod measure;
 mod repl;
 mod run;
 mod settings;
+mod signals;
 mod terminal;
 mod test;
 mod watchdog;
 
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -29,11 +31,15 @@ fn main() -> ExitCode {
 
 fn dispatch(arguments: Arguments) -> Result<(), Failure> {
     match arguments.command {
-        None if !arguments.run.names_a_program() => repl::run(&arguments.run.settings, &arguments.run.measures),
-        None => run::run(&arguments.run),
-        Some(Command::Run(options)) => run::run(&options),
+        None if !arguments.run.names_a_program() => {
+            let repl = || repl::run(&arguments.run.settings, &arguments.run.measures);
+            // At a terminal, Ctrl-C stops the running code and not the REPL.
+            if io::stdin().is_terminal() { repl() } else { signals::guard(repl) }
+        }
+        None => signals::guard(|| run::run(&arguments.run)),
+        Some(Command::Run(options)) => signals::guard(|| run::run(&options)),
         Some(Command::Check(options)) => check::run(&options),
-        Some(Command::Test(options)) => test::run(&options),
+        Some(Command::Test(options)) => signals::guard(|| test::run(&options)),
         Some(Command::Compile(options)) => compile::run(&options),
         Some(Command::Dis(options)) => disassemble(&options),
         Some(Command::Completions { shell }) => manuals::completions(shell),
@@ -43,5 +49,5 @@ fn dispatch(arguments: Arguments) -> Result<(), Failure> {
 
 fn disassemble(options: &dis::Options) -> Result<(), Failure> {
     let inspection = pit_engine::Engine::new().inspect(&files::load(&options.file)?.0)?;
-    Ok(dis::show(&inspection, options, &mut terminal::Blocking(std::io::stdout().lock()))?)
+    Ok(dis::show(&inspection, options, &mut terminal::Blocking(io::stdout().lock()))?)
 }

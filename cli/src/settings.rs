@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use pit_engine::{Engine, FileLoader, Grant};
 
+use crate::signals;
+
 /// Far more threads than any machine has cores, and few enough to start.
 const MOST_THREADS: i64 = 1024;
 
@@ -42,6 +44,7 @@ pub struct Settings {
 impl Settings {
     pub fn engine(&self, loader: FileLoader) -> Engine {
         let mut engine = Engine::new();
+        signals::watch(engine.interrupter());
         engine.set_loader(loader);
         engine.set_optimize(self.optimize > 0);
         engine.set_fuel(self.fuel);

@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use clap::ColorChoice;
 
 use crate::failure::Failure;
+use crate::signals;
 
 fn allows_color() -> bool {
     env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -24,11 +25,13 @@ pub fn color_choice() -> ColorChoice {
 
 /// Writes to standard error. With nowhere to say it, the exit code still does.
 pub fn complain(text: &str) {
+    signals::give_way();
     let _ = Blocking(io::stderr()).write_all(text.as_bytes());
 }
 
 /// Writes to standard output at once.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
+    signals::give_way();
     let mut stdout = Blocking(io::stdout().lock());
     stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::Exit(0),

@@ -8,6 +8,8 @@ mod messages;
 mod packages;
 mod repl;
 mod run;
+#[cfg(target_os = "linux")]
+mod signals;
 mod streams;
 mod support;
 mod system;
