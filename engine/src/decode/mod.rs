@@ -18,9 +18,6 @@ const MARKS: [(&[u8], Encoding); 5] = [
 /// The fewest bytes in a line that can show the pattern of UTF-16.
 const SHORTEST_SAMPLE: usize = 4;
 
-/// A reader keeps a buffer of up to this many bytes between lines.
-const KEPT_CAPACITY: usize = 4096;
-
 /// How much of the input a read keeps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -170,35 +167,40 @@ impl Gathered {
         if self.skips_line_feed && self.start < self.text.len() {
             self.skips_line_feed = false;
             self.start += usize::from(self.text.as_bytes()[self.start] == b'\n');
+            if self.start == self.text.len() {
+                (self.text, self.start, self.searched) = Default::default();
+            }
         }
         &self.text[self.start..]
     }
 
     /// Gives out the first line, if its end is here.
     fn take_line(&mut self, mode: Mode) -> Option<String> {
-        let rest = self.rest().as_bytes();
-        let (line, length) = match mode {
+        let rest = Some(self.rest().as_bytes()).filter(|rest| !rest.is_empty())?;
+        // The offsets of the end of what is given out, and of the start of the next line.
+        let (end, next) = match mode {
             Mode::Clean => {
                 let length = memchr::memchr2(b'\n', b'\r', rest)?;
                 self.skips_line_feed = rest[length] == b'\r';
-                (&self.text[self.start..][..length], length + 1)
+                (self.start + length, self.start + length + 1)
             }
             Mode::Exact => {
                 let from = self.searched.max(self.start);
                 let found = memchr::memchr(b'\n', &self.text.as_bytes()[from..]);
                 self.searched = found.map_or(self.text.len(), |offset| from + offset);
-                let line = &self.text[self.start..=from + found?];
-                (line, line.len())
+                found.map(|offset| (from + offset + 1, from + offset + 1))?
             }
         };
-        let line = line.to_owned();
-        self.start += length;
-        // Moving the rest only when it is the smaller half keeps the work linear.
-        if self.start > self.text.len() / 2 {
-            self.text.drain(..self.start);
-            self.text.shrink_to(KEPT_CAPACITY);
+        let start = std::mem::replace(&mut self.start, next);
+        let line = if next == self.text.len() {
+            // Usually the line is all that has been gathered, and it needs no copy.
             (self.start, self.searched) = (0, 0);
-        }
+            let mut line = std::mem::take(&mut self.text);
+            line.truncate(end);
+            if start == 0 { line } else { line[start..].to_owned() }
+        } else {
+            self.text[start..end].to_owned()
+        };
         Some(self.with_mark(line, mode))
     }
 
@@ -281,8 +283,7 @@ impl<R: BufRead> LineReader<R> {
             Encoding::Unmarked | Encoding::Utf8 => from_utf8(bytes, line, ended),
         };
         match text {
-            // A long line is moved, and not copied.
-            Ok(text) if self.gathered.text.is_empty() && text.len() > KEPT_CAPACITY => self.gathered.text = text,
+            Ok(text) if self.gathered.text.is_empty() => self.gathered.text = text,
             Ok(text) => self.gathered.text += &text,
             Err(error) => {
                 self.gathered = Gathered { skips_line_feed: self.after_return, ..Gathered::default() };
@@ -317,7 +318,8 @@ impl<R: BufRead> LineReader<R> {
         loop {
             let chunk = available(&mut self.input)?;
             let length = memchr::memchr2(b'\n', b'\r', chunk).unwrap_or(chunk.len());
-            if self.bytes.len() + length > max_bytes || self.bytes.try_reserve(length).is_err() {
+            // The extra byte is for the line end, which is put back after decoding.
+            if self.bytes.len() + length > max_bytes || self.bytes.try_reserve(length + 1).is_err() {
                 return Err(ReadError::TooLong { line: self.line });
             }
             self.bytes.extend_from_slice(&chunk[..length]);

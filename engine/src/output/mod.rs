@@ -1,7 +1,9 @@
 //! Where `print` and `log` go.
 
 mod queue;
-mod stream;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(not(unix), path = "blocking.rs")]
+mod writer;
 
 use std::io;
 use std::sync::atomic::AtomicBool;
@@ -11,7 +13,6 @@ use std::sync::{Mutex, MutexGuard};
 use pit_runtime::{Cause, Fault, FaultKind, Limit, Outcome};
 
 use self::queue::Queue;
-use self::stream::Stream;
 use crate::shared::lock;
 
 /// The channel of `print`, `log.console` and `io.write`.
@@ -74,6 +75,8 @@ pub(crate) struct Output {
     state: Mutex<State>,
     /// Whether there is text to write, or a failure to report.
     needs_flush: AtomicBool,
+    /// Whether anything has been printed that [`Output::finish`] has not seen to.
+    is_in_use: AtomicBool,
 }
 
 #[derive(Default)]
@@ -82,6 +85,12 @@ struct State {
     target: Option<Target>,
     has_unflushed_text: bool,
     failures: Failures,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stream {
+    Output,
+    Error,
 }
 
 enum Target {
@@ -129,11 +138,12 @@ impl Output {
         let State { target, has_unflushed_text, failures } = &mut *lock(&self.state);
         *has_unflushed_text = true;
         self.needs_flush.store(true, Relaxed);
-        let is_blocked = match target.get_or_insert_with(|| Target::Streams(Queue::new())) {
+        self.is_in_use.store(true, Relaxed);
+        let is_blocked = match target.get_or_insert_with(|| Target::Streams(Queue::default())) {
             Target::Host(sink) => sink.write(channel, text).map(|()| false).map_err(failure)?,
             Target::Streams(queue) => {
-                queue.push(if channel == CONSOLE { Stream::Output } else { Stream::Error }, text)
-                    && queue.drain(|stream, error| failures.note_stream(stream, error)).is_some()
+                let stream = if channel == CONSOLE { Stream::Output } else { Stream::Error };
+                queue.write(stream, text.as_bytes(), failures)
             }
         };
         failures.report().map(|()| if is_blocked { Written::Backlog } else { Written::Done })
@@ -176,11 +186,16 @@ impl Output {
     /// Flushes at the end of the host's call, and fails if any output has been lost since the last such end.
     #[inline]
     pub fn finish(&self) -> Outcome<()> {
-        if !self.needs_flush.load(Acquire) {
-            return Ok(());
-        }
+        if self.is_in_use.load(Acquire) { self.finish_used() } else { Ok(()) }
+    }
+
+    fn finish_used(&self) -> Outcome<()> {
         let mut state = self.write_out();
+        if let Some(Target::Streams(queue)) = &mut state.target {
+            queue.rest();
+        }
         self.needs_flush.store(state.has_unflushed_text, Release);
+        self.is_in_use.store(state.has_unflushed_text, Release);
         std::mem::take(&mut state.failures).kept.map_or(Ok(()), Err)
     }
 
@@ -206,13 +221,13 @@ impl Output {
             }
             Some(Target::Streams(queue)) => {
                 let goal = *goal.get_or_insert_with(|| queue.make_due());
-                let full = queue.drain(|stream, error| failures.note_stream(stream, error));
+                let full = queue.drain(failures);
                 (full.filter(|_| !queue.has_passed(goal)), queue.is_empty())
             }
         };
         *has_unflushed_text = !is_empty;
         // Not sooner: another thread would skip its own flush, and could end the process in the middle of this one.
-        self.needs_flush.store(!is_empty || failures.kept.is_some(), Release);
+        self.needs_flush.store(!is_empty || failures.unreported.is_some(), Release);
         full
     }
 }
@@ -261,21 +276,46 @@ mod tests {
         assert!(!output.needs_flush.load(Acquire));
     }
 
+    /// The two ends of a stream of this kind.
+    #[cfg(target_os = "linux")]
+    fn connect(kind: &str) -> (std::os::fd::OwnedFd, std::os::fd::OwnedFd) {
+        use rustix::fs::{CWD, Mode, OFlags, fcntl_setfl, mkfifoat, open};
+        use rustix::pty::{OpenptFlags, openpt, ptsname, unlockpt};
+        let writing = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+        match kind {
+            "pipe" => io::pipe().map(|(near, far)| (near.into(), far.into())).unwrap(),
+            "socket" => std::os::unix::net::UnixStream::pair().map(|(near, far)| (near.into(), far.into())).unwrap(),
+            "fifo" => {
+                let folder = tempfile::tempdir().unwrap();
+                let path = folder.path().join("fifo");
+                mkfifoat(CWD, &path, Mode::RWXU).unwrap();
+                let near = open(&path, OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty()).unwrap();
+                fcntl_setfl(&near, OFlags::empty()).unwrap();
+                (near, open(&path, writing, Mode::empty()).unwrap())
+            }
+            _ => {
+                let near = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+                let name = unlockpt(&near).and_then(|()| ptsname(&near, Vec::new())).unwrap();
+                (near, open(name, writing, Mode::empty()).unwrap())
+            }
+        }
+    }
+
     /// The real streams are the process's, so the test runs itself again with a standard output that nobody reads.
     #[cfg(target_os = "linux")]
-    #[test]
-    fn a_full_pipe_is_a_backlog_and_blocks_only_flush() {
-        use std::io::{BufRead, BufReader};
+    #[rstest::rstest]
+    fn a_full_stream_is_a_backlog_and_blocks_only_flush(#[values("pipe", "socket", "fifo", "terminal")] kind: &str) {
+        use std::io::{BufRead, BufReader, Read};
         use std::process::{Command, Stdio};
         const IS_INNER: &str = "PIT_TEST_FILLS_ITS_OUTPUT";
-        let long_line = "y".repeat(4 << 20) + "\n";
+        let long_text = "y".repeat(4 << 20);
         if std::env::var_os(IS_INNER).is_some() {
             let output = Output::default();
-            assert_eq!(output.write(CONSOLE, "first\n").unwrap(), Written::Done);
-            assert_eq!(output.write(CONSOLE, &long_line).unwrap(), Written::Backlog);
+            assert_eq!(output.write(CONSOLE, "first").unwrap(), Written::Done);
+            assert_eq!(output.write(CONSOLE, &long_text).unwrap(), Written::Backlog);
             return std::thread::scope(|scope| {
                 scope.spawn(|| output.flush().unwrap());
-                for _ in 0..1000 {
+                for _ in 0..100 {
                     assert_eq!(output.write(CONSOLE, "z").unwrap(), Written::Backlog);
                     assert_eq!(output.try_flush().unwrap(), Written::Backlog);
                     std::thread::yield_now();
@@ -285,12 +325,19 @@ mod tests {
                 assert_eq!(output.try_flush().unwrap(), Written::Done);
             });
         }
-        let mut inner = Command::new(std::env::current_exe().unwrap());
-        inner.args(["--nocapture", "a_full_pipe_is_a_backlog"]).env(IS_INNER, "1");
-        let mut inner = inner.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (near, far) = connect(kind);
+        let mut inner = Command::new(std::env::current_exe().unwrap())
+            .args(["--nocapture", "--exact", std::thread::current().name().unwrap()])
+            .env(IS_INNER, "1")
+            .stdout(far)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let report = BufReader::new(inner.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-        let ended = inner.wait_with_output().unwrap();
-        assert_eq!((report.as_str(), ended.status.code()), ("never blocked", Some(0)));
-        assert!(String::from_utf8(ended.stdout).unwrap().contains(&format!("first\n{long_line}{}", "z".repeat(1000))));
+        let mut printed = Vec::new();
+        // A terminal ends with an error, once its other end is closed.
+        let _ = std::fs::File::from(near).read_to_end(&mut printed);
+        assert_eq!((report.as_str(), inner.wait().unwrap().code()), ("never blocked", Some(0)));
+        assert!(String::from_utf8(printed).unwrap().contains(&format!("first{long_text}{}", "z".repeat(100))));
     }
 }

@@ -1,21 +1,28 @@
 //! The text that is on its way to the standard streams.
 
 use std::collections::VecDeque;
-use std::io::{self, IsTerminal};
 
-use super::stream::Stream;
+use super::writer::Writer;
+use super::{Failures, Stream};
 
 /// Standard output is written in pieces of about this size.
 const BUFFER_BYTES: usize = 16 * 1024;
 
+/// A buffer of up to this size is used again, since getting fresh pages costs more than filling them.
+const MOST_SPARE_BYTES: usize = 4 << 20;
+
 /// Text for both streams, in the order in which it was printed. No method blocks on a full stream.
+///
+/// Text that cannot be written is dropped, so that the other stream still gets its own.
+#[derive(Default)]
 pub(super) struct Queue {
     chunks: VecDeque<Chunk>,
     /// How many bytes have ever been queued.
     end: u64,
     /// How many of those are in chunks that have been written, or have failed.
     start: u64,
-    is_terminal: bool,
+    spare: Vec<u8>,
+    writers: Writers,
 }
 
 struct Chunk {
@@ -26,28 +33,55 @@ struct Chunk {
     is_due: bool,
 }
 
-impl Queue {
-    pub fn new() -> Queue {
-        Queue { chunks: VecDeque::new(), end: 0, start: 0, is_terminal: io::stdout().is_terminal() }
+#[derive(Default)]
+struct Writers([Option<Writer>; 2]);
+
+impl Writers {
+    fn of(&mut self, stream: Stream) -> &mut Writer {
+        self.0[stream as usize].get_or_insert_with(|| Writer::new(stream))
     }
 
-    /// Adds text, and says whether any of the queue is due to be written.
-    pub fn push(&mut self, stream: Stream, text: &str) -> bool {
-        let is_buffered = stream == Stream::Output && !self.is_terminal;
-        self.end += text.len() as u64;
-        match self.chunks.back_mut() {
-            _ if text.is_empty() => {}
-            Some(last) if is_buffered && !last.is_due => {
-                last.bytes.extend_from_slice(text.as_bytes());
-                last.is_due = last.bytes.len() > BUFFER_BYTES;
-            }
-            _ => {
-                let is_due = !is_buffered || text.len() > BUFFER_BYTES;
+    /// Says how many of the bytes are dealt with.
+    fn write(&mut self, stream: Stream, bytes: &[u8], failures: &mut Failures) -> usize {
+        self.of(stream).write(bytes).unwrap_or_else(|error| {
+            failures.note_stream(stream, error);
+            bytes.len()
+        })
+    }
+}
+
+impl Queue {
+    /// Adds text and writes what is due. Says whether any of that is left, because a stream is full.
+    pub fn write(&mut self, stream: Stream, mut bytes: &[u8], failures: &mut Failures) -> bool {
+        if stream == Stream::Output && bytes.len() <= BUFFER_BYTES && !self.writers.of(stream).is_terminal() {
+            self.push(stream, bytes);
+            if self.chunks.back().is_some_and(|last| last.bytes.len() > BUFFER_BYTES) {
                 self.make_due();
-                self.chunks.push_back(Chunk { stream, bytes: text.into(), written: 0, is_due });
+            }
+            return self.drain(failures).is_some();
+        }
+        self.make_due();
+        // Only what the stream does not take at once is copied.
+        if self.drain(failures).is_none() {
+            bytes = &bytes[self.writers.write(stream, bytes, failures)..];
+        }
+        self.push(stream, bytes);
+        self.make_due();
+        !self.is_empty()
+    }
+
+    fn push(&mut self, stream: Stream, bytes: &[u8]) {
+        self.end += bytes.len() as u64;
+        match self.chunks.back_mut() {
+            _ if bytes.is_empty() => {}
+            Some(last) if !last.is_due => last.bytes.extend_from_slice(bytes),
+            _ => {
+                let mut buffer = std::mem::take(&mut self.spare);
+                buffer.clear();
+                buffer.extend_from_slice(bytes);
+                self.chunks.push_back(Chunk { stream, bytes: buffer, written: 0, is_due: false });
             }
         }
-        self.chunks.front().is_some_and(|first| first.is_due)
     }
 
     /// Makes all that is queued due, and gives the position of its end.
@@ -67,18 +101,23 @@ impl Queue {
     }
 
     /// Writes what is due, and gives the stream that is too full to go on, if one is.
-    ///
-    /// A chunk that fails is dropped, so that the other stream still gets its text.
-    pub fn drain(&mut self, mut on_failure: impl FnMut(Stream, io::Error)) -> Option<Stream> {
+    pub fn drain(&mut self, failures: &mut Failures) -> Option<Stream> {
         while let Some(chunk) = self.chunks.front_mut().filter(|chunk| chunk.is_due) {
-            match chunk.stream.write(&chunk.bytes, &mut chunk.written) {
-                Ok(()) if chunk.written < chunk.bytes.len() => return Some(chunk.stream),
-                Ok(()) => {}
-                Err(error) => on_failure(chunk.stream, error),
+            chunk.written += self.writers.write(chunk.stream, &chunk.bytes[chunk.written..], failures);
+            if chunk.written < chunk.bytes.len() {
+                return Some(chunk.stream);
             }
             self.start += chunk.bytes.len() as u64;
+            if chunk.bytes.capacity() <= MOST_SPARE_BYTES {
+                self.spare = std::mem::take(&mut chunk.bytes);
+            }
             self.chunks.pop_front();
         }
         None
+    }
+
+    /// Gives back what an idle engine should not hold. The host may also redirect a stream before its next call.
+    pub fn rest(&mut self) {
+        (self.spare, self.writers) = Default::default();
     }
 }
