@@ -31,7 +31,7 @@ pub(crate) fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
 pub(crate) enum Replace {
     /// The contents of a file, as in an editor. The file must be writable, and its hard links see the change.
     Contents,
-    /// The file that has this name, as with a compiler's output. A read-only file gives way, and hard links keep the old.
+    /// The file that has this name, as with a compiler's output. It may be read-only. Its hard links do not change.
     File,
 }
 
@@ -88,7 +88,7 @@ fn rename_into_place(target: &Path, bytes: &[u8], replace: Replace) -> io::Resul
     Ok(draft.commit().inspect_err(|_| platform::remove_draft(target, &metadata)).is_ok())
 }
 
-/// Writes over a file in place. The end goes first, so that a full disk or a limit on size is met before anything is lost.
+/// Writes over a file in place. The end goes first, so that a full disk or a size limit is met before any loss.
 fn overwrite(target: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = File::options().write(true).open(target)?;
     let old_length = file.metadata()?.len();
@@ -149,7 +149,7 @@ mod platform {
         Ok(())
     }
 
-    /// The crate leaves its file behind when the rename fails, as it does onto a mount point, and does not tell its name.
+    /// The crate leaves its file behind when the rename fails, as onto a mount point, and does not tell its name.
     pub fn remove_draft(target: &Path, draft: &Metadata) {
         let entries = Path::new(".").join(target).with_file_name("").read_dir().into_iter().flatten().flatten();
         let is_draft = |entry: &fs::DirEntry| {

@@ -136,7 +136,7 @@ fn compile_once(access: &mut Access, source: &Source, kind: ScriptKind) -> Outco
     access.scope.reserve_scratch(source.contents.len().saturating_mul(MEMORY_PER_SOURCE_BYTE))?;
     let script = Script::from_bytes_at(kind, Path::new(&source.name), &source.contents)
         .map_err(|error| error.with_link_errors(access.realm).to_fault())?;
-    // Compiling holds no lock, so another thread may have finished first. All must share one script, or a cycle is missed.
+    // Another thread may have compiled it meanwhile. All must share one script, or a cycle could be missed.
     let mut scripts = lock(&SCRIPTS);
     if let Some(first) = scripts.get(&key).and_then(Script::upgrade) {
         return Ok(first);
