@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::math::no_more_than;
 use super::unsuitable;
 use crate::fault::{Fault, Outcome};
 use crate::formats::bits::{self, BitWriter, Bits, MAX_FIT_BITS};
@@ -11,28 +12,31 @@ use crate::heap::{Blob, Heap};
 use crate::native::{Arguments, Native};
 use crate::value::Value;
 
-/// The functions of the module. Each gets its arguments together with its name, for its errors.
+/// The functions of the module, with their parameters. Each gets its arguments together with its name, for its errors.
 macro_rules! functions {
-    ($($name:ident),+) => {
+    ($($name:ident($($parameter:ident),+)),+ $(,)?) => {
         [$(Native::plain(stringify!($name), |heap, arguments| {
-            $name(heap, Given { function: concat!("blob.", stringify!($name)), arguments })
+            let function = concat!("blob.", stringify!($name));
+            let advice = concat!("the form is `", stringify!($name), stringify!(($($parameter),+)), "`");
+            no_more_than([$(stringify!($parameter)),+].len(), function, arguments, advice)?;
+            $name(heap, Given { function, arguments })
         })),+]
     };
 }
 
 static FUNCTIONS: [Native; 12] = functions![
-    make,
-    write_bit,
-    write_fit,
-    write_blob,
-    write_dec64,
-    write_text,
-    write_pad,
-    read_logical,
-    read_fit,
-    read_blob,
-    read_dec64,
-    read_text
+    make(blob, from, to),
+    write_bit(blob, bit),
+    write_fit(blob, number, bits),
+    write_blob(blob, other),
+    write_dec64(blob, number),
+    write_text(blob, text),
+    write_pad(blob, block),
+    read_logical(blob, at),
+    read_fit(blob, at, bits),
+    read_blob(blob, from, to),
+    read_dec64(blob, at),
+    read_text(blob, at),
 ];
 
 const DEC64_BITS: usize = 64;
@@ -90,6 +94,12 @@ impl Given<'_> {
     }
 
     #[inline]
+    fn bit(self, position: usize) -> Outcome<bool> {
+        let logical = self.arguments.get(position).as_logical();
+        logical.map_or_else(|| Ok(self.count(position, "a logical, 0 or 1", 0..=1)? == 1), Ok)
+    }
+
+    #[inline]
     fn width(self) -> Outcome<usize> {
         self.count(2, "a width of 0 to 64 bits", 0..=MAX_FIT_BITS)
     }
@@ -116,11 +126,16 @@ fn bits_of(heap: &Heap, blob: Blob) -> Bits<'_> {
 }
 
 /// Lengthens a blob by `count` bits, which `write` fills.
+///
+/// A call may be abandoned at any charge or allocation and run again, so none may follow the change.
 #[inline]
 fn append(heap: &mut Heap, blob: Blob, count: usize, write: impl FnOnce(&mut BitWriter)) -> Outcome<Value> {
+    if Value::from(blob).is_stone() {
+        return Err(Fault::stone(blob.into()));
+    }
+    heap.charge_bytes(count / 8)?;
     let length = blob.bits();
     write(&mut BitWriter::new(heap.extend_blob(blob, count)?, length));
-    heap.charge_bytes(count / 8)?;
     Ok(Value::NULL)
 }
 
@@ -152,8 +167,9 @@ fn make(heap: &mut Heap, given: Given) -> Outcome<Value> {
         let outside = || Fault::range(format!("`blob.make` needs a range within the blob's {} bits", source.bits()));
         return copy_range(heap, source, given.range(source)?.ok_or_else(outside)?);
     }
+    no_more_than(2, given.function, given.arguments, "only a copy of a blob takes a range")?;
     let count = first.given().map_or(Ok(0), |_| given.count(0, "a count of bits or a blob", 0..=usize::MAX))?;
-    let fill = second.given().map(|_| given.typed(1, "a logical to fill with", Value::as_logical)).transpose()?;
+    let fill = second.given().map(|_| given.bit(1)).transpose()?;
     let blob = heap.new_blob(count)?;
     if let Some(bit) = fill {
         append(heap, blob, count, |writer| writer.fill(bit, count))?;
@@ -162,7 +178,7 @@ fn make(heap: &mut Heap, given: Given) -> Outcome<Value> {
 }
 
 fn write_bit(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, bit) = (given.blob(0)?, given.typed(1, "a logical", Value::as_logical)?);
+    let (blob, bit) = (given.blob(0)?, given.bit(1)?);
     append(heap, blob, 1, |writer| writer.fit(bit.into(), 1))
 }
 

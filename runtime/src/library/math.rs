@@ -10,6 +10,8 @@ use crate::value::Value;
 
 const FUNCTIONS: usize = 13;
 
+const OTHER_BASE: &str = "for another base, write `math.ln(x) / math.ln(base)`";
+
 static RADIANS: [Native; FUNCTIONS] = functions::<Radians>();
 static DEGREES: [Native; FUNCTIONS] = functions::<PartsOfTurn<360>>();
 static CYCLES: [Native; FUNCTIONS] = functions::<PartsOfTurn<1>>();
@@ -64,11 +66,14 @@ impl<const PARTS: u32> Unit for PartsOfTurn<PARTS> {
 }
 
 const fn functions<U: Unit>() -> [Native; FUNCTIONS] {
-    /// A function whose parameters are all numbers that must be given.
+    /// A function whose parameters are all numbers that must be given. One with `$advice` refuses a further argument,
+    /// because other languages give it a meaning. The others ignore it, so that a script's own loop can pass an index.
     macro_rules! function {
-        ($name:literal, |$($parameter:ident),+| $result:expr) => {
+        ($name:literal, |$($parameter:ident),+| $result:expr $(, $advice:expr)?) => {
             Native::plain($name, |_, arguments| {
-                let [$($parameter),+] = numbers(concat!("math.", $name), arguments)?;
+                let given = numbers(concat!("math.", $name), arguments)?;
+                let [$($parameter),+] = given;
+                $(no_more_than(given.len(), concat!("math.", $name), arguments, $advice)?;)?
                 Ok(Value::number($result))
             })
         };
@@ -79,13 +84,12 @@ const fn functions<U: Unit>() -> [Native; FUNCTIONS] {
         function!("tangent", |angle| tangent(U::split(angle))),
         function!("arc_sine", |sine| U::from_radians(sine.asin())),
         function!("arc_cosine", |cosine| U::from_radians(cosine.acos())),
-        // Adding zero turns negative zero into zero, which `atan2` would tell apart.
-        function!("arc_tangent", |y, x| U::from_radians((y + 0.0).atan2(x + 0.0))),
+        Native::plain("arc_tangent", arc_tangent::<U>),
         Native::plain("e", e),
-        function!("ln", |x| x.ln()),
-        function!("log", |x| x.log10()),
-        function!("log2", |x| x.log2()),
-        function!("power", |x, y| x.powf(y)),
+        function!("ln", |x| x.ln(), OTHER_BASE),
+        function!("log", |x| x.log10(), OTHER_BASE),
+        function!("log2", |x| x.log2(), OTHER_BASE),
+        function!("power", |x, y| x.powf(y), "it takes no modulus"),
         function!("sqrt", |x| x.sqrt()),
         function!("root", |x, degree| root(x, degree)),
     ]
@@ -99,6 +103,20 @@ pub(super) fn numbers<const N: usize>(function: &str, arguments: Arguments) -> O
         Some(position) => Err(not_a_number(function, position, given[position])),
         None => Ok(given.map(Value::float)),
     }
+}
+
+/// Refuses any argument but `null` after the first `count`.
+#[inline(always)]
+pub(super) fn no_more_than(count: usize, function: &str, arguments: Arguments, advice: &str) -> Outcome<()> {
+    if arguments.0.len() <= count { Ok(()) } else { refuse_surplus(count, function, arguments, advice) }
+}
+
+#[cold]
+fn refuse_surplus(count: usize, function: &str, arguments: Arguments, advice: &str) -> Outcome<()> {
+    let Some(position) = (count..arguments.0.len()).find(|&at| !arguments.get(at).is_null()) else { return Ok(()) };
+    let given = arguments.get(position);
+    let message = format!("`{function}` has no use for argument {}, {}; {advice}", position + 1, given.described());
+    Err(Fault::wrong_type(message).at(position, given))
 }
 
 #[cold]
@@ -127,6 +145,20 @@ fn cosine((quarters, radians): (u8, f64)) -> f64 {
 #[inline(always)]
 fn tangent((quarters, radians): (u8, f64)) -> f64 {
     if quarters & 1 == 0 { radians.tan() } else { -1.0 / radians.tan() }
+}
+
+/// With one argument, the angle of that slope.
+fn arc_tangent<U: Unit>(_: &mut Heap, arguments: Arguments) -> Outcome<Value> {
+    const NAME: &str = "math.arc_tangent";
+    let radians = if arguments.get(1).is_null() {
+        let [slope] = numbers(NAME, arguments)?;
+        slope.atan()
+    } else {
+        let [y, x] = numbers(NAME, arguments)?;
+        // Adding zero turns negative zero into zero, which `atan2` would tell apart.
+        (y + 0.0).atan2(x + 0.0)
+    };
+    Ok(Value::number(U::from_radians(radians)))
 }
 
 fn e(_: &mut Heap, arguments: Arguments) -> Outcome<Value> {
