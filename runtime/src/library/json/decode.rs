@@ -1,11 +1,17 @@
 //! Reads the grammar of RFC 8259.
 
+mod mistakes;
+
+use self::mistakes::Wanted;
 use super::{Unit, plain_length};
-use crate::fault::{Fault, FaultKind, Outcome};
+use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Text, TextBuilder, Units};
 use crate::value::Value;
 
 const RECENT_KEYS: usize = 128;
+
+/// The most characters that are scanned between two charges of fuel: 64 KB of a wide text.
+const PIECE: usize = 16 * 1024;
 
 /// A record with more fields is likelier a dictionary than one of many with the same keys.
 const MAX_SHAPED_FIELDS: usize = 48;
@@ -49,20 +55,20 @@ impl<'a, U: Unit> Reader<'a, U> {
         let value = self.value();
         self.pay()?;
         let value = value?;
-        let after = self.next_token();
+        let after = self.next_token()?;
         self.pay()?;
-        if after.is_some() { Err(self.expected("the end of the text")) } else { Ok(value) }
+        if after.is_some() { Err(self.expected(Wanted::End)) } else { Ok(value) }
     }
 
     fn value(&mut self) -> Outcome<Value> {
         let mut nesting: Vec<Open> = Vec::new();
         loop {
             self.pay()?;
-            let mut value = match self.next_token() {
+            let mut value = match self.next_token()? {
                 Some(bracket @ ('[' | '{')) => {
                     self.at += 1;
                     let open = Open { first: self.pending.len(), is_record: bracket == '{' };
-                    if !self.take_token(if open.is_record { '}' } else { ']' }) {
+                    if !self.take_token(if open.is_record { '}' } else { ']' })? {
                         self.heap.make_room(&mut nesting, 1)?;
                         nesting.push(open);
                         self.begin_part(open)?;
@@ -75,20 +81,20 @@ impl<'a, U: Unit> Reader<'a, U> {
                 Some('t') => self.word("true", Value::TRUE)?,
                 Some('f') => self.word("false", Value::FALSE)?,
                 Some('n') => self.word("null", Value::NULL)?,
-                _ => return Err(self.expected("a value")),
+                _ => return Err(self.expected(Wanted::Value("a value"))),
             };
             loop {
                 let Some(&open) = nesting.last() else { return Ok(value) };
                 self.keep(value)?;
-                match (self.next_token(), open.is_record) {
+                match (self.next_token()?, open.is_record) {
                     (Some(','), _) => {
                         self.at += 1;
                         self.begin_part(open)?;
                         break;
                     }
                     (Some('}'), true) | (Some(']'), false) => self.at += 1,
-                    (_, true) => return Err(self.expected("`,` or `}`")),
-                    (_, false) => return Err(self.expected("`,` or `]`")),
+                    (_, true) => return Err(self.expected(Wanted::Punctuation("`,` or `}`"))),
+                    (_, false) => return Err(self.expected(Wanted::Punctuation("`,` or `]`"))),
                 }
                 nesting.pop();
                 value = self.close(open)?;
@@ -114,19 +120,43 @@ impl<'a, U: Unit> Reader<'a, U> {
         is_there
     }
 
+    /// Moves past as many characters as `measure` counts. A long run is paid for piece by piece, so a limit can end it.
+    #[inline(always)]
+    fn skip(&mut self, mut measure: impl FnMut(&[U]) -> usize) -> Outcome<()> {
+        loop {
+            let rest = &self.source[self.at..];
+            let length = measure(&rest[..rest.len().min(PIECE)]);
+            self.at += length;
+            if length < PIECE {
+                return Ok(());
+            }
+            self.pay_for_piece()?;
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pay_for_piece(&mut self) -> Outcome<()> {
+        self.pay()
+    }
+
     /// Moves past white space, and gives the character after it.
     #[inline(always)]
-    fn next_token(&mut self) -> Option<char> {
+    fn next_token(&mut self) -> Outcome<Option<char>> {
         while matches!(self.peek(), Some(' ' | '\n' | '\r' | '\t')) {
             self.at += 1;
+            // Most runs are too short to repay the setting up of `skip`.
+            if self.at.is_multiple_of(PIECE) {
+                self.pay_for_piece()?;
+            }
         }
-        self.peek()
+        Ok(self.peek())
     }
 
     #[inline(always)]
-    fn take_token(&mut self, wanted: char) -> bool {
-        self.next_token();
-        self.take(wanted)
+    fn take_token(&mut self, wanted: char) -> Outcome<bool> {
+        self.next_token()?;
+        Ok(self.take(wanted))
     }
 
     #[inline(always)]
@@ -142,11 +172,11 @@ impl<'a, U: Unit> Reader<'a, U> {
         if !open.is_record {
             return Ok(());
         }
-        if self.next_token() != Some('"') {
-            return Err(self.expected("a key in double quotes"));
+        if self.next_token()? != Some('"') {
+            return Err(self.expected(Wanted::Key));
         }
         let key = self.text(Self::shared_key)?;
-        if self.take_token(':') { self.keep(key.into()) } else { Err(self.expected("`:`")) }
+        if self.take_token(':')? { self.keep(key.into()) } else { Err(self.expected(Wanted::Punctuation("`:`"))) }
     }
 
     #[inline]
@@ -175,7 +205,10 @@ impl<'a, U: Unit> Reader<'a, U> {
     }
 
     fn word(&mut self, word: &str, value: Value) -> Outcome<Value> {
-        if word.chars().all(|letter| self.take(letter)) { Ok(value) } else { Err(self.expected(&format!("`{word}`"))) }
+        if word.chars().all(|letter| self.take(letter)) {
+            return Ok(value);
+        }
+        Err(self.expected(Wanted::Value(&format!("`{word}`"))))
     }
 
     #[inline]
@@ -202,27 +235,26 @@ impl<'a, U: Unit> Reader<'a, U> {
     #[inline(always)]
     fn digits(&mut self, total: &mut i64) -> Outcome<usize> {
         let start = self.at;
-        while let Some(digit) = self.peek().and_then(|character| character.to_digit(10)) {
-            *total = total.wrapping_mul(10).wrapping_add(digit.into());
-            self.at += 1;
-        }
-        if self.at > start { Ok(self.at - start) } else { Err(self.expected("a digit")) }
+        self.skip(|piece| {
+            let digits = piece.iter().map_while(|&unit| unit.into().to_digit(10));
+            digits.inspect(|&digit| *total = total.wrapping_mul(10).wrapping_add(digit.into())).count()
+        })?;
+        if self.at > start { Ok(self.at - start) } else { Err(self.expected(Wanted::Value("a digit"))) }
     }
 
     /// Reads from an opening quote. `make` gets the characters, unless there is an escape.
     #[inline(always)]
     fn text(&mut self, make: impl FnOnce(&mut Self, Units) -> Outcome<Text>) -> Outcome<Text> {
         self.at += 1;
-        let run = self.plain_run();
+        let run = self.plain_run()?;
         if self.take('"') { make(self, run) } else { self.escaped_text(run) }
     }
 
     #[inline(always)]
-    fn plain_run(&mut self) -> Units<'a> {
-        let rest = &self.source[self.at..];
-        let run = &rest[..plain_length(rest)];
-        self.at += run.len();
-        U::units(run)
+    fn plain_run(&mut self) -> Outcome<Units<'a>> {
+        let start = self.at;
+        self.skip(plain_length)?;
+        Ok(U::units(&self.source[start..self.at]))
     }
 
     fn escaped_text(&mut self, first_run: Units) -> Outcome<Text> {
@@ -230,14 +262,14 @@ impl<'a, U: Unit> Reader<'a, U> {
         out.push_units(self.heap, first_run)?;
         while self.take('\\') {
             self.pay()?;
-            let (escaped, run) = (self.escape()?, self.plain_run());
+            let (escaped, run) = (self.escape()?, self.plain_run()?);
             out.push(self.heap, escaped)?;
             out.push_units(self.heap, run)?;
         }
         match self.peek() {
             Some('"') => self.at += 1,
-            Some(_) => return Err(self.expected("a closing `\"`, or an escape such as `\\n`")),
-            None => return Err(self.expected("a closing `\"`")),
+            Some(_) => return Err(self.expected(Wanted::InText("a closing `\"`, or an escape such as `\\n`"))),
+            None => return Err(self.expected(Wanted::InText("a closing `\"`"))),
         }
         out.finish(self.heap)
     }
@@ -251,7 +283,7 @@ impl<'a, U: Unit> Reader<'a, U> {
             Some('r') => '\r',
             Some('t') => '\t',
             Some('u') => return self.unicode_escape(),
-            _ => return Err(self.expected("one of `\" \\ / b f n r t u` after a backslash")),
+            _ => return Err(self.expected(Wanted::InText("one of `\" \\ / b f n r t u` after a backslash"))),
         };
         self.at += 1;
         Ok(escaped)
@@ -274,30 +306,15 @@ impl<'a, U: Unit> Reader<'a, U> {
     fn code_unit(&mut self) -> Outcome<u16> {
         (0..4).try_fold(0, |unit, _| {
             let digit = self.peek().and_then(|character| character.to_digit(16));
-            let digit = digit.ok_or_else(|| self.expected("four hexadecimal digits after `\\u`"))?;
+            let digit = digit.ok_or_else(|| self.expected(Wanted::InText("four hexadecimal digits after `\\u`")))?;
             self.at += 1;
             Ok(unit << 4 | digit as u16)
         })
     }
 
     #[cold]
-    fn expected(&self, wanted: &str) -> Fault {
-        let (mut line, mut column, mut previous) = (1_usize, 1_usize, ' ');
-        for character in U::units(&self.source[..self.at]).chars() {
-            match (previous, character) {
-                ('\r', '\n') => {}
-                (_, '\r' | '\n') => (line, column) = (line + 1, 1),
-                _ => column += 1,
-            }
-            previous = character;
-        }
-        let found = match self.peek() {
-            Some(visible) if visible.is_ascii_graphic() || visible.is_alphanumeric() => format!("`{visible}`"),
-            Some(other) => format!("U+{:04X}", u32::from(other)),
-            None => "the end of the text".to_owned(),
-        };
-        let message = format!("invalid JSON at line {line}, column {column}: expected {wanted}, but found {found}");
-        Fault::new(FaultKind::Syntax, message)
+    fn expected(&mut self, wanted: Wanted) -> Fault {
+        mistakes::explain(self.heap, U::units(self.source), self.at, wanted).unwrap_or_else(|limit| limit)
     }
 }
 
