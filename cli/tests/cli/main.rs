@@ -16,6 +16,7 @@ mod system;
 #[cfg(unix)]
 mod terminal;
 mod test_runner;
+mod time;
 mod usage;
 #[cfg(target_os = "linux")]
 mod writing;

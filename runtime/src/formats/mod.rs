@@ -11,5 +11,3 @@ pub(crate) mod random;
 pub(crate) mod rounding;
 #[cfg(feature = "time")]
 pub(crate) mod time;
-#[cfg(feature = "time")]
-mod time_layout;

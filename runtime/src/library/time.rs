@@ -1,9 +1,12 @@
 //! The `time` module. Each function is named for the form that it gives.
 
+use std::borrow::Cow;
+
+use super::math::no_more_than;
 use super::unsuitable;
 use crate::fault::{Fault, FaultKind, Outcome};
-use crate::formats::time::{self, EPOCH, FIELD_NAMES, Fields, TimeError, Zone};
-use crate::heap::{Heap, Record};
+use crate::formats::time::{self, EPOCH, FIELD_NAMES, Fields, Pattern, TimeError, Zone, quoted};
+use crate::heap::{Heap, Record, Text};
 use crate::native::{Arguments, Native};
 use crate::value::Value;
 
@@ -23,27 +26,52 @@ const UNITS: [(&str, f64); 7] = [
 /// What a conversion costs, besides its texts.
 const CONVERSION_FUEL: usize = 64;
 
+/// What it costs to parse and follow each byte of a format.
+const FORMAT_FUEL: usize = 8;
+
+/// What it costs to compare an unknown zone with every known name, for a suggestion.
+const SUGGESTION_FUEL: usize = 4096;
+
 pub(super) fn module(heap: &mut Heap) -> Outcome<Value> {
     super::module_of(heap, &FUNCTIONS, &UNITS)
 }
 
 fn number(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     const NAME: &str = "time.number";
-    let moment = arguments.get(0);
-    if moment.is_null() {
+    no_more_than(3, NAME, arguments, "the forms are `number(text, format, zone)` and `number(record, zone)`")?;
+    let [moment, format] = arguments.first();
+    if let Some(record) = moment.as_record() {
+        return number_of_record(heap, record, arguments);
+    }
+    if moment.is_null() && format.is_null() {
+        // The present is the same in every zone, but a wrong zone is still a mistake.
+        zone_at(heap, NAME, arguments, 2)?;
         return Ok(time::now().into());
     }
-    let (format, zone) = (format_at(heap, NAME, arguments, 1)?, zone_at(heap, NAME, arguments, 2)?);
-    if let Some(record) = moment.as_record() {
-        return Ok(time::from_fields(&fields_of(heap, record)?, &zone).map_err(out_of_range)?.into());
+    let text = moment.as_text().ok_or_else(|| unsuitable(NAME, "a record or a text", 0, moment))?;
+    let text = string_of(heap, &text)?;
+    let seconds = with_format(heap, NAME, arguments, 1, |pattern, zone| time::parse(&text, pattern, zone))?;
+    match seconds {
+        Ok(seconds) => Ok(seconds.into()),
+        Err(error) => {
+            heap.charge(if text.ends_with(']') { SUGGESTION_FUEL } else { 0 })?;
+            Err(Fault::new(FaultKind::Syntax, error.message))
+        }
     }
-    let text = string_of(heap, moment)?.ok_or_else(|| unsuitable(NAME, "a record or a text", 0, moment))?;
-    let seconds = time::parse(&text, format.as_deref(), &zone);
-    Ok(seconds.map_err(|error| Fault::new(FaultKind::Syntax, error.message))?.into())
+}
+
+/// A record has no format, so its zone may come second or third.
+fn number_of_record(heap: &mut Heap, record: Record, arguments: Arguments) -> Outcome<Value> {
+    const NAME: &str = "time.number";
+    let position = if arguments.get(1).is_null() { 2 } else { 1 };
+    no_more_than(position + 1, NAME, arguments, "a record has no format, so write `number(record, zone)`")?;
+    let zone = zone_at(heap, NAME, arguments, position)?;
+    Ok(time::from_fields(&fields_of(heap, record)?, &zone).map_err(out_of_range)?.into())
 }
 
 fn record(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     const NAME: &str = "time.record";
+    no_more_than(2, NAME, arguments, "the zone comes second, as in `record(seconds, zone)`")?;
     let (seconds, zone) = (seconds_of(NAME, arguments.get(0))?, zone_at(heap, NAME, arguments, 1)?);
     let fields = time::to_fields(seconds, &zone).map_err(out_of_range)?;
     let record = heap.new_record(None, fields.len())?;
@@ -57,9 +85,9 @@ fn text(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     const NAME: &str = "time.text";
     let first = arguments.get(0);
     let (seconds, rest) = if first.is_text() { (time::now(), 0) } else { (seconds_of(NAME, first)?, 1) };
-    let (format, zone) = (format_at(heap, NAME, arguments, rest)?, zone_at(heap, NAME, arguments, rest + 1)?);
-    let text = time::format(seconds, format.as_deref(), &zone).map_err(out_of_range)?;
-    Ok(heap.new_text(&text)?.into())
+    no_more_than(rest + 2, NAME, arguments, "the forms are `text(seconds, format, zone)` and `text(format, zone)`")?;
+    let text = with_format(heap, NAME, arguments, rest, |pattern, zone| time::format(seconds, pattern, zone))?;
+    Ok(heap.new_text(&text.map_err(out_of_range)?)?.into())
 }
 
 fn out_of_range(error: TimeError) -> Fault {
@@ -72,6 +100,7 @@ fn seconds_of(function: &str, moment: Value) -> Outcome<f64> {
 }
 
 fn fields_of(heap: &mut Heap, record: Record) -> Outcome<Fields> {
+    check_keys(heap, record)?;
     let mut fields = EPOCH;
     for (name, field) in FIELD_NAMES.into_iter().zip(&mut fields) {
         let Some(value) = heap.named_field(record, name)?.given() else { continue };
@@ -83,28 +112,86 @@ fn fields_of(heap: &mut Heap, record: Record) -> Outcome<Fields> {
     Ok(fields)
 }
 
-/// The characters, if it is a text. The charge covers going through them, and writing a result of their size.
-fn string_of(heap: &mut Heap, value: Value) -> Outcome<Option<String>> {
-    let Some(text) = value.as_text() else { return Ok(None) };
-    heap.charge(2 * text.len())?;
-    let utf8 = heap.utf8(&text)?;
-    heap.reserve_scratch(3 * utf8.len())?;
-    Ok(Some(utf8.into_owned()))
+/// Refuses data that would be ignored, whether own or inherited. Methods and nulls hold none.
+fn check_keys(heap: &mut Heap, record: Record) -> Outcome<()> {
+    for holder in std::iter::successors(Some(record), |holder| holder.prototype()) {
+        heap.charge(1)?;
+        for (key, value) in heap.fields(holder)? {
+            let Some(key) = heap.key_text(key)?.filter(|_| !value.is_null() && !value.is_function()) else { continue };
+            if !FIELD_NAMES.iter().any(|name| key.is(name)) {
+                return Err(unknown_key(&string_of(heap, &key)?).at(0, record.into()));
+            }
+        }
+    }
+    Ok(())
 }
 
-fn format_at(heap: &mut Heap, function: &str, arguments: Arguments, position: usize) -> Outcome<Option<String>> {
-    let Some(format) = arguments.get(position).given() else { return Ok(None) };
-    string_of(heap, format)?.ok_or_else(|| unsuitable(function, "a text as its format", position, format)).map(Some)
+fn unknown_key(key: &str) -> Fault {
+    let small = key.chars().take(20).collect::<String>().to_lowercase();
+    let stem = small.trim_end_matches('s');
+    let abbreviated = FIELD_NAMES.into_iter().find(|name| stem.len() >= 3 && name.starts_with(stem));
+    let advice = match stem {
+        "zone" | "timezone" | "time_zone" | "tz" | "offset" => "pass the zone after the record".to_owned(),
+        "millisecond" | "milli" | "microsecond" | "micro" => "give the fraction as `nanosecond`".to_owned(),
+        "date" => "did you mean `day`?".to_owned(),
+        _ if let Some(near) = abbreviated.or_else(|| pit_linker::nearest(key, FIELD_NAMES)) => {
+            format!("did you mean `{near}`?")
+        }
+        _ => format!("its fields are {}", FIELD_NAMES.join(", ")),
+    };
+    Fault::wrong_type(format!("a time has no field {}; {advice}", quoted(key)))
+}
+
+/// The characters of a text. The charge covers going through them, and a copy of their size.
+#[inline]
+fn string_of<'a>(heap: &mut Heap, text: &'a Text) -> Outcome<Cow<'a, str>> {
+    heap.charge(2 * text.len())?;
+    let utf8 = heap.utf8(text)?;
+    heap.reserve_scratch(utf8.len())?;
+    Ok(utf8)
+}
+
+/// Calls `convert` with the format at `position` and the zone after it.
+#[inline]
+fn with_format<T>(
+    heap: &mut Heap,
+    function: &str,
+    arguments: Arguments,
+    position: usize,
+    convert: impl FnOnce(Option<&Pattern>, &Zone) -> T,
+) -> Outcome<T> {
+    let Some(given) = arguments.get(position).given() else {
+        return Ok(convert(None, &zone_at(heap, function, arguments, position + 1)?));
+    };
+    let zone_comes_later = "a zone comes after the format, which may be `null`";
+    let format = given.as_text().ok_or_else(|| {
+        let fault = unsuitable(function, "a text as its format", position, given);
+        if given.is_number() { fault.with_help(zone_comes_later) } else { fault }
+    })?;
+    let format = string_of(heap, &format)?;
+    heap.charge(FORMAT_FUEL.saturating_mul(format.len()))?;
+    heap.reserve_scratch(Pattern::MEMORY_PER_BYTE.saturating_mul(format.len()))?;
+    let pattern = Pattern::new(&format);
+    if !pattern.as_ref().is_ok_and(Pattern::has_fields) && Zone::is_name(&format) {
+        let message = format!("`{function}` needs a format, but got the zone {}; {zone_comes_later}", quoted(&format));
+        return Err(Fault::wrong_type(message).at(position, given));
+    }
+    let pattern = pattern.map_err(|error| Fault::wrong_type(error.message).at(position, given))?;
+    Ok(convert(Some(&pattern), &zone_at(heap, function, arguments, position + 1)?))
 }
 
 /// Every conversion has a zone, so this is where it is charged for.
+#[inline]
 fn zone_at(heap: &mut Heap, function: &str, arguments: Arguments, position: usize) -> Outcome<Zone> {
     heap.charge(CONVERSION_FUEL)?;
     let Some(given) = arguments.get(position).given() else { return Ok(Zone::UTC) };
-    let zone = match (given.as_number(), string_of(heap, given)?) {
+    let zone = match (given.as_number(), given.as_text()) {
         (Some(hours), _) => Zone::from_hours(hours),
-        (_, Some(name)) => Zone::from_name(&name),
+        (_, Some(name)) => Zone::from_name(&string_of(heap, &name)?),
         _ => return Err(unsuitable(function, "hours or a name as its zone", position, given)),
     };
-    zone.map_err(|error| out_of_range(error).at(position, given))
+    zone.or_else(|error| {
+        heap.charge(if given.is_text() { SUGGESTION_FUEL } else { 0 })?;
+        Err(out_of_range(error).at(position, given))
+    })
 }
