@@ -4,6 +4,7 @@ use std::ops::{Deref, Range};
 use std::sync::{Arc, OnceLock};
 
 use crate::inspect::names::Names;
+use crate::liveness::Captures;
 use crate::{Layout, Signature, Span, Static, Unit, Variable};
 
 /// One function of an [`Assembly`].
@@ -77,6 +78,7 @@ pub struct Image {
     /// The guard that holds from each offset up to the next.
     pub(crate) guards: Vec<(u32, Option<Guard>)>,
     pub(crate) names: OnceLock<Names>,
+    pub(crate) captures: Captures,
 }
 
 impl Image {

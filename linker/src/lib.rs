@@ -11,6 +11,7 @@ mod image;
 pub mod inspect;
 pub mod isa;
 pub mod lexical;
+mod liveness;
 mod optimize;
 #[cfg(feature = "patterns")]
 pub mod pattern;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 
 pub use image::{Assembly, Function, Guard, Image};
 pub use inspect::listing::describe;
+pub use liveness::Capture;
 pub use optimize::optimize;
 pub use problem::{Problem, ProblemKind, Span};
 pub use program::{Body, Home, Layout, Program, Static, Variable};

@@ -64,7 +64,7 @@ pub fn verify(mut assembly: Assembly) -> Result<Image, Problem> {
         }
         function.frame_size = size;
     }
-    Ok(Image { assembly, guards, names: Default::default() })
+    Ok(Image { assembly, guards, names: Default::default(), captures: Default::default() })
 }
 
 fn check_tables(assembly: &Assembly) -> Result<(), Problem> {
@@ -193,10 +193,9 @@ impl Verifier<'_> {
                     true
                 }
                 Operand::Base => {
-                    let fixed = u32::from(op.operation().info().pops).saturating_sub(op.named_inputs() as u32);
-                    self.need_slots(value, fixed.saturating_add(instruction.operand(Operand::Count).unwrap_or(0)));
+                    self.need_slots(value, instruction.inputs_at_base());
                     // The callee's environment goes in the slot below its arguments.
-                    value > 0 || fixed > 0 || !op.is_call()
+                    value > 0 || usize::from(op.operation().info().pops) > op.named_inputs() || !op.is_call()
                 }
                 Operand::Static => {
                     matches!(entry(), Some(Static::Constant(_) | Static::Global { .. } | Static::Intrinsic(_)))

@@ -296,6 +296,13 @@ impl Instruction {
         counted.unwrap_or(0).saturating_add(info.pops.into())
     }
 
+    /// How many inputs lie in a row from its [`Operand::Base`].
+    #[inline]
+    pub fn inputs_at_base(&self) -> u32 {
+        let fixed = u32::from(self.op.operation().info().pops).saturating_sub(self.op.named_inputs() as u32);
+        fixed.saturating_add(self.operand(Operand::Count).unwrap_or(0))
+    }
+
     /// How many values it leaves on the stack.
     #[inline]
     pub fn pushes(&self) -> u32 {

@@ -102,20 +102,14 @@ impl Machine {
         let Some(decoded) = decode(&instance.code().image().code[instance.offset_of(self.cursor.ip) as usize..]) else {
             return Vec::new();
         };
-        let (instruction, op) = (decoded.instruction, decoded.instruction.op);
+        let instruction = decoded.instruction;
         let named = instruction.typed_operands().filter_map(|(kind, operand)| match kind {
             Operand::Slot | Operand::Update => Some(self.cursor.fp.wrapping_add(operand as usize)),
             Operand::Static => Some(self.cursor.statics.wrapping_add(operand as usize)),
             _ => None,
         });
         let (first, count) = match instruction.operand(Operand::Base) {
-            Some(base) => {
-                let fixed = usize::from(op.operation().info().pops).saturating_sub(op.named_inputs());
-                (
-                    self.cursor.fp.wrapping_add(base as usize),
-                    fixed + instruction.operand(Operand::Count).unwrap_or(0) as usize,
-                )
-            }
+            Some(base) => (self.cursor.fp.wrapping_add(base as usize), instruction.inputs_at_base() as usize),
             None => (self.sp.wrapping_sub(instruction.pops() as usize), instruction.pops() as usize),
         };
         // SAFETY: these are what the instruction is about to read.
