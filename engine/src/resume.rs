@@ -4,9 +4,9 @@ use std::pin::Pin;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use pit_runtime::{Fault, FaultKind, Reply};
+use pit_runtime::{Fault, FaultKind, Reply, Slice};
 
-use crate::run::{Step, compile_for_eval};
+use crate::run::Step;
 use crate::{Engine, Error, FromValue, Function, HostResult, IntoArguments, Result, Script};
 
 /// The fuel that an `async` run burns before it lets other tasks have the thread.
@@ -108,7 +108,7 @@ impl Engine {
                     return Err(Error::of_fault(limit.into(), places));
                 }
                 let before = engine.machine.fuel_burnt();
-                let step = engine.drive_slice(fuel);
+                let step = engine.drive_slice(Slice::of_fuel(fuel));
                 run.fuel_burnt += engine.machine.fuel_burnt() - before;
                 run.is_suspended = matches!(step, Step::Suspended);
                 match step {
@@ -123,8 +123,8 @@ impl Engine {
         })
     }
 
-    pub(crate) fn drive_slice(&mut self, fuel: u64) -> Step {
-        self.machine.set_slice(Some(fuel));
+    pub(crate) fn drive_slice(&mut self, slice: Slice) -> Step {
+        self.machine.set_slice(Some(slice));
         let step = self.drive();
         self.machine.set_slice(None);
         step
@@ -186,7 +186,8 @@ impl Drop for Awaited<'_> {
 impl Engine {
     /// As [`Engine::eval`]. [`Engine::register_async_fn`] has an example.
     pub async fn eval_async<T: FromValue>(&mut self, source: &str) -> Result<T> {
-        self.run_async(&compile_for_eval(source)?).await
+        let script = self.compile_for_eval(source)?;
+        self.run_async(&script).await
     }
 
     /// Runs the top level of a compiled script.

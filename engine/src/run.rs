@@ -58,7 +58,7 @@ impl Engine {
     /// # Ok::<(), pit_engine::Error>(())
     /// ```
     pub fn eval<T: FromValue>(&mut self, source: &str) -> Result<T> {
-        let script = compile_for_eval(source).map_err(|error| self.add_link_errors(error))?;
+        let script = self.compile_for_eval(source)?;
         self.enter(|engine| engine.turn(|engine| engine.run_top_level(&script)))
     }
 
@@ -110,6 +110,10 @@ impl Engine {
                 engine.complete()
             })
         })
+    }
+
+    pub(crate) fn compile_for_eval(&self, source: &str) -> Result<Script> {
+        Script::compile(ScriptKind::Eval, EVAL_NAME, source).map_err(|error| self.add_link_errors(error))
     }
 
     pub(crate) fn run_top_level<T: FromValue>(&mut self, script: &Script) -> Result<T> {
@@ -253,13 +257,10 @@ impl Engine {
                 Event::HostCall => {}
                 Event::Returned => return Step::Returned,
                 Event::Failed(failure) => return Step::Failed(failure),
+                Event::OutOfMemory | Event::Overrun => {}
                 Event::Paused => return Step::Paused,
                 Event::Watched => self.observe(&mut last_sample),
             }
         }
     }
-}
-
-pub(crate) fn compile_for_eval(source: &str) -> Result<Script> {
-    Script::compile(ScriptKind::Eval, EVAL_NAME, source)
 }

@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};
 use std::time::{Duration, Instant};
 
-use crate::fault::{Limit, Outcome};
-
-/// How much fuel is burnt between two looks at the clock and the interrupt: some tens of microseconds.
-const TICK: i64 = 8192;
+use crate::coarse_clock;
+use crate::fault::Limit;
 
 const NO_DEADLINE: u64 = u64::MAX;
+
+const MAX_LAG_NANOSECONDS: u64 = coarse_clock::MAX_LAG.as_nanos() as u64;
 
 /// Limits that all the actors of a system share.
 #[derive(Debug)]
@@ -21,6 +21,8 @@ pub struct Budget {
     created: Instant,
     /// In nanoseconds since `created`.
     deadline: AtomicU64,
+    /// The time on the coarse clock until which the deadline has surely not passed.
+    safe_until: AtomicU64,
     interrupted: AtomicBool,
 }
 
@@ -33,6 +35,7 @@ impl Budget {
             fuel: i64::MAX.into(),
             created: Instant::now(),
             deadline: NO_DEADLINE.into(),
+            safe_until: NO_DEADLINE.into(),
             interrupted: false.into(),
         })
     }
@@ -57,6 +60,11 @@ impl Budget {
         self.memory_limit().saturating_sub(self.memory_used())
     }
 
+    /// Whether so many more bytes would be within the cap.
+    pub fn has_room_for(&self, bytes: usize) -> bool {
+        self.memory_used().saturating_add(bytes) <= self.memory_limit()
+    }
+
     /// Allows this much fuel and time from now on.
     #[inline]
     pub fn renew(&self, fuel: Option<u64>, timeout: Option<Duration>) {
@@ -64,6 +72,21 @@ impl Budget {
         let deadline =
             timeout.and_then(|timeout| u64::try_from(self.created.elapsed().saturating_add(timeout).as_nanos()).ok());
         self.deadline.store(deadline.unwrap_or(NO_DEADLINE), Relaxed);
+        let safe_until = timeout.map(|timeout| coarse_clock::after(timeout).saturating_sub(MAX_LAG_NANOSECONDS));
+        self.safe_until.store(safe_until.unwrap_or(NO_DEADLINE), Relaxed);
+    }
+
+    /// The fuel that is left. Below zero, it has run out.
+    #[inline]
+    pub(crate) fn fuel_left(&self) -> i64 {
+        self.fuel.load(Relaxed)
+    }
+
+    /// Takes fuel, or gives it back if the amount is negative.
+    pub(crate) fn burn(&self, fuel: i64) {
+        // However long a spent budget goes on being charged, it must not wrap around.
+        let burn = |left: i64| (left >= 0).then(|| left.saturating_sub(fuel));
+        let _ = self.fuel.fetch_update(Relaxed, Relaxed, burn);
     }
 
     /// The time until the deadline, if there is one.
@@ -79,16 +102,24 @@ impl Budget {
     }
 
     /// Fails if the fuel or the time has run out, or the host has interrupted.
+    #[inline]
     pub fn check(&self) -> Result<(), Limit> {
-        if self.fuel.load(Relaxed) < 0 {
+        if self.fuel_left() < 0 {
             Err(Limit::Fuel)
         } else if self.interrupted.load(Relaxed) {
             Err(Limit::Interrupt)
-        } else if self.time_left() == Some(Duration::ZERO) {
+        } else if self.is_past_deadline() {
             Err(Limit::Time)
         } else {
             Ok(())
         }
+    }
+
+    /// The exact clock costs as much as a whole call of a host function, so it is read only near the deadline.
+    #[inline]
+    fn is_past_deadline(&self) -> bool {
+        let safe_until = self.safe_until.load(Relaxed);
+        safe_until != NO_DEADLINE && coarse_clock::now() >= safe_until && self.time_left() == Some(Duration::ZERO)
     }
 }
 
@@ -141,65 +172,5 @@ impl Reservation {
 impl Drop for Reservation {
     fn drop(&mut self) {
         self.shrink(self.bytes);
-    }
-}
-
-/// One heap's fuel gauge. It counts down a small grant, and only then touches the shared budget.
-#[derive(Default)]
-pub(crate) struct Meter {
-    /// What is left of the grant. Below zero, it is time to [`Meter::settle`].
-    pub tick: i64,
-    granted: i64,
-    /// All the fuel that has been settled.
-    burnt: u64,
-    /// The value of `burnt` past which the script pauses.
-    pause_at: Option<u64>,
-}
-
-impl Meter {
-    pub fn burnt(&self) -> u64 {
-        self.burnt.saturating_add_signed(self.granted - self.tick)
-    }
-
-    /// Pauses the script once it has burnt this much more.
-    pub fn set_slice(&mut self, budget: &Budget, fuel: Option<u64>) {
-        self.pay(budget);
-        self.pause_at = fuel.map(|fuel| self.burnt.saturating_add(fuel));
-        self.grant(budget);
-    }
-
-    pub fn is_slice_over(&self) -> bool {
-        self.pause_at.is_some_and(|pause_at| self.burnt() > pause_at)
-    }
-
-    /// Starts on a budget that has just been renewed, which owes nothing for earlier work.
-    #[inline]
-    pub fn restart(&mut self, budget: &Budget) {
-        self.burnt = self.burnt();
-        self.grant(budget);
-    }
-
-    /// Pays for what has been burnt, checks the limits, and takes a new grant.
-    #[cold]
-    pub fn settle(&mut self, budget: &Budget) -> Outcome<()> {
-        self.pay(budget);
-        self.grant(budget);
-        Ok(budget.check()?)
-    }
-
-    fn pay(&mut self, budget: &Budget) {
-        // However long a spent budget goes on being charged, it must not wrap around.
-        if self.granted != self.tick && budget.fuel.load(Relaxed) >= 0 {
-            budget.fuel.fetch_sub(self.granted - self.tick, Relaxed);
-        }
-        self.burnt = self.burnt();
-    }
-
-    #[inline]
-    fn grant(&mut self, budget: &Budget) {
-        // Native code cannot pause, so once the slice is over it runs on whole ticks.
-        let slice = self.pause_at.and_then(|pause_at| pause_at.checked_sub(self.burnt)).unwrap_or(u64::MAX);
-        self.granted = budget.fuel.load(Relaxed).clamp(0, slice.min(TICK as u64) as i64);
-        self.tick = self.granted;
     }
 }

@@ -53,6 +53,8 @@ pub enum Limit {
     Interrupt,
     /// The script asked for it, with this exit code.
     Exit(i32),
+    /// One operation has passed the allowance of its [`Slice`](crate::Slice). It is then set back, so this stops nothing.
+    Overrun,
 }
 
 /// Which part of an expression is at fault.
@@ -152,6 +154,11 @@ impl Fault {
     /// What it holds.
     pub fn cause(&self) -> &Cause {
         &self.0
+    }
+
+    /// The limit, if it is one.
+    pub fn limit(&self) -> Option<Limit> {
+        if let Cause::Limit(limit) = *self.0 { Some(limit) } else { None }
     }
 }
 

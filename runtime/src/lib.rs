@@ -4,6 +4,7 @@
 
 mod api;
 mod budget;
+mod coarse_clock;
 mod code;
 mod fault;
 mod formats;
@@ -12,6 +13,7 @@ mod heap;
 #[allow(unsafe_code)]
 mod interpreter;
 mod library;
+mod meter;
 mod native;
 mod operators;
 mod value;
@@ -23,4 +25,5 @@ pub use fault::{Blame, Cause, Fault, FaultKind, Limit, Outcome};
 pub use heap::Statistics;
 pub use interpreter::{Event, Failure, Handle, Machine, Place, Watch};
 pub use library::{intrinsic_names, is_intrinsic, module_names};
+pub use meter::{Slice, StopSignal};
 pub use value::Type;

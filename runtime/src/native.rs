@@ -2,6 +2,8 @@
 //!
 //! None of them calls a script. One with a callback starts a [`Task`]: a frame that the interpreter steps after each
 //! call. So a callback can pause, recurse or collect like any other code.
+//!
+//! A function or a step may fail at any charge or allocation and then run again. `heap/accounting.rs` has the rules.
 
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap};
@@ -115,6 +117,13 @@ impl Task {
         state[..N].copy_from_slice(&given);
         let null = Value::NULL;
         Action::Start(Task { step, state, result: null, this: null, callee: null, arguments: [null; 3] })
+    }
+
+    /// Notes that the state is complete as it is. If the rest of this step is set back, `step` runs in its place.
+    #[inline(always)]
+    pub fn checkpoint(&mut self, heap: &mut Heap, step: Step) {
+        self.step = step;
+        heap.checkpoint();
     }
 
     /// Calls `callee`, and gives the result to `then`.

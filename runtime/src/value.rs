@@ -15,6 +15,8 @@ pub(crate) enum Tag {
     ShortText = 0xfff2,
     Native,
     Actor,
+    /// The mark of a deleted entry in a table, which no script sees.
+    Tombstone,
     // From here on, the payload is the address of an object.
     Text = 0xfff8,
     Array,
@@ -209,7 +211,7 @@ impl Value {
         self.has_tag(Tag::Actor).then(|| self.payload())
     }
 
-    /// The language's `==`. Comparing long texts takes time, which `Heap::equal` charges for.
+    /// The language's `==`, for values that are not ropes. `Heap::equal` takes any, and charges for long texts.
     #[inline]
     pub fn equals(self, other: Value) -> bool {
         self == other || self.float() == other.float() || self.is_same_long_text(other)

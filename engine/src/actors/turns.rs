@@ -90,7 +90,7 @@ impl Engine {
                 Handled::ByStopping => return Ok(Shift::Stopped),
             }
         }
-        match self.drive_slice(SLICE) {
+        match self.drive_slice(pit_runtime::Slice::of_fuel(SLICE)) {
             // A turn that a whole slice has not finished may never end.
             Step::Paused if self.realm.own_actor().cell.is_doomed.load(Relaxed) => return Ok(Shift::Stopped),
             Step::Paused => return Ok(Shift::Busy),

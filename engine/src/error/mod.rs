@@ -11,7 +11,7 @@ pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
 pub(crate) use explain::LIBRARY;
 use pit_linker::{Problem, ProblemKind, UnitKind};
-use pit_runtime::{Cause, Failure, Fault, FaultKind, Place};
+use pit_runtime::{Cause, Failure, Fault, FaultKind, Place, Reply, Scope};
 pub(crate) use render::write_trace;
 
 use crate::decode::DecodeError;
@@ -221,12 +221,40 @@ impl Error {
         let (kind, message) = match fault.cause() {
             Cause::Error { message, .. } => (ErrorKind::Disruption, message.clone()),
             Cause::Limit(Stop::Fuel) => limit(Limit::Fuel, "the script ran out of fuel"),
-            Cause::Limit(Stop::Time) => limit(Limit::Time, "the script ran out of time"),
+            Cause::Limit(Stop::Time | Stop::Overrun) => limit(Limit::Time, "the script ran out of time"),
             Cause::Limit(Stop::Memory) => limit(Limit::Memory, "the script ran out of memory"),
             Cause::Limit(Stop::Interrupt) => limit(Limit::Interrupt, "the script was interrupted"),
             Cause::Limit(Stop::Exit(code)) => (ErrorKind::Exit(*code), format!("the script exited with code {code}")),
         };
         Error(Arc::new(Details { fault: Some(fault), places, ..Details::new(kind, message) }))
+    }
+
+    /// Ends the call of a host function that has failed with this error, which keeps the place where it began.
+    pub(crate) fn to_reply<'s>(&self, scope: &Scope<'s>) -> Reply<'s> {
+        let reason = match (self.thrown().and_then(|thrown| scope.open(&thrown.0)), &self.0.fault) {
+            (Some(thrown), _) => Ok(thrown),
+            (None, Some(fault)) if !self.0.places.is_empty() => Err(fault.clone()),
+            (None, _) => Err(self.to_fault()),
+        };
+        Reply::PassOn(reason, self.0.places.clone())
+    }
+
+    /// Adds the limit that was in force to the message of an error that is about to reach the host.
+    #[cold]
+    pub(crate) fn stating_limit(self, engine: &Engine) -> Error {
+        let amount = match self.kind() {
+            ErrorKind::Limit(Limit::Fuel) => engine.fuel.map(|fuel| fuel.to_string()),
+            ErrorKind::Limit(Limit::Time) => engine.timeout.map(|timeout| format!("{} s", timeout.as_secs_f64())),
+            ErrorKind::Limit(Limit::Memory) => Some(size_text(engine.realm.shared.budget.memory_limit())),
+            _ => None,
+        };
+        let (Some(amount), Some(fault)) = (amount, self.0.fault.clone()) else { return self };
+        let message = format!("{} (the limit is {amount})", self.message());
+        Error(Arc::new(Details {
+            fault: Some(fault),
+            places: self.0.places.clone(),
+            ..Details::new(self.kind(), message)
+        }))
     }
 
     /// The error as a script gets it, when a host function or a module passes it on.
@@ -241,6 +269,13 @@ impl Error {
     }
 }
 
+/// A number of bytes in the largest unit that it is a whole number of.
+fn size_text(bytes: usize) -> String {
+    let units = [(30, "GB"), (20, "MB"), (10, "KB")];
+    let unit = units.into_iter().find(|&(shift, _)| bytes > 0 && bytes.trailing_zeros() >= shift);
+    unit.map_or_else(|| format!("{bytes} bytes"), |(shift, name)| format!("{} {name}", bytes >> shift))
+}
+
 impl Engine {
     #[cold]
     pub(crate) fn error_of(&mut self, failure: Failure) -> Error {
@@ -252,7 +287,11 @@ impl Engine {
             let value = own(scope, &thrown);
             if value.is_null() { Ok("the script disrupted".to_owned()) } else { scope.display(value) }
         });
-        let mut message = shown.unwrap_or_else(|_| "a value was thrown that is too large to show".to_owned());
+        // Showing a value is the script's own work, so a limit that it reaches is the script's too.
+        let mut message = match shown {
+            Ok(message) => message,
+            Err(limit) => return Error::of_fault(limit, failure.trace),
+        };
         if let Some((end, _)) = message.char_indices().nth(LONGEST_THROWN) {
             message.replace_range(end.., "…");
         }

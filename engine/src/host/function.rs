@@ -79,10 +79,7 @@ impl<T: HostResult, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResul
 #[cold]
 fn disrupt(error: &(dyn std::error::Error + 'static), access: &mut Access) -> Flow {
     let reply = match error.downcast_ref::<Error>() {
-        Some(error) => match error.thrown().and_then(|thrown| access.scope.open(&thrown.0)) {
-            Some(thrown) => Reply::Throw(thrown),
-            None => Reply::Fail(error.to_fault()),
-        },
+        Some(error) => error.to_reply(access.scope),
         None => Reply::Fail(Fault::new(FaultKind::Host, error.to_string())),
     };
     access.scope.reply(reply);

@@ -9,6 +9,7 @@ use super::{Local, Scope};
 use crate::code::Code;
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Class, Heap};
+use crate::interpreter::Place;
 use crate::library::{self, patterns};
 use crate::native::{Native, Next, Task};
 use crate::value::Value;
@@ -46,8 +47,8 @@ pub enum Reply<'s> {
     Return(Local<'s>),
     /// With an engine error, or at a limit.
     Fail(Fault),
-    /// With a disruption that has this value.
-    Throw(Local<'s>),
+    /// With the thrown value, engine error or limit that ended a call which the host made, and where that happened.
+    PassOn(Result<Local<'s>, Fault>, Vec<Place>),
     /// With the result of calling this function, with the same arguments.
     Forward(Local<'s>),
     /// With the result of `then(first())`.
@@ -197,8 +198,8 @@ impl<'s> Scope<'s> {
     pub fn reply(&mut self, reply: Reply<'s>) {
         match reply {
             Reply::Return(value) => self.machine.return_from_host(value.0),
-            Reply::Fail(fault) => self.machine.fail_from_host(Err(fault)),
-            Reply::Throw(value) => self.machine.fail_from_host(Ok(value.0)),
+            Reply::Fail(fault) => self.machine.fail_from_host(fault),
+            Reply::PassOn(reason, trace) => self.machine.pass_on_from_host(reason.map(|value| value.0), trace),
             Reply::Forward(function) => {
                 let arguments = self.machine.host_call().map_or(Vec::new(), |(.., arguments)| arguments.to_vec());
                 self.machine.forward_from_host(function.0, arguments.into_iter());

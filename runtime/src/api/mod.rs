@@ -30,7 +30,11 @@ impl Machine {
     #[inline]
     pub fn scope<R>(&mut self, work: impl for<'s> FnOnce(&mut Scope<'s>) -> R) -> R {
         self.tidy_up();
-        work(&mut Scope { machine: self, brand: PhantomData })
+        // The host's values are consumed as they are converted, so its work cannot be done again.
+        self.heap.set_restartable(false);
+        let result = work(&mut Scope { machine: self, brand: PhantomData });
+        self.heap.set_restartable(true);
+        result
     }
 }
 
@@ -44,6 +48,25 @@ impl<'s> Scope<'s> {
     #[inline]
     pub fn open(&self, handle: &Handle) -> Option<Local<'s>> {
         self.machine.handles.get(handle).map(Local::new)
+    }
+
+    /// Lets the call that waits for a reply be set back, if it fails for lack of room or is too long for its slice. It is
+    /// then answered again from the start, so it must have no effect until [`Scope::forbid_restart`].
+    #[inline]
+    pub fn allow_restart(&mut self) {
+        self.heap().set_restartable(true);
+        self.heap().checkpoint();
+    }
+
+    /// Says that what follows cannot be done twice. It may pass the cap, which is checked once the scope is over.
+    #[inline]
+    pub fn forbid_restart(&mut self) {
+        self.heap().set_restartable(false);
+    }
+
+    /// Notes that a restart will not repeat the work of so much fuel, since its result has been kept.
+    pub fn keep_fuel(&mut self, fuel: usize) {
+        self.heap().meter.advance_mark(fuel as u64);
     }
 
     /// The machine, to ask it about its state.
@@ -113,6 +136,12 @@ impl Local<'_> {
             return (shifted - SHIFT == number).then(|| shifted.to_bits().wrapping_sub(SHIFT.to_bits()) as i64);
         }
         self.0.as_integer().filter(|_| number.abs() <= crate::value::MAX_EXACT)
+    }
+
+    /// Whether it is an intrinsic, or a function of a core module.
+    #[inline]
+    pub fn is_builtin(self) -> bool {
+        self.0.is_builtin()
     }
 
     /// The actor's number, if it is an address.

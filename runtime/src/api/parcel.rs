@@ -9,35 +9,53 @@ use smallvec::SmallVec;
 use super::{Local, Scope};
 use crate::budget::Reservation;
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Heap, Key};
+use crate::heap::{BYTES_PER_FUEL, Heap, Key, Units};
 use crate::library::records;
 use crate::value::{Type, Value};
 
 /// About what a parcel takes besides its contents: itself, and its place in a mailbox that grows by doubling.
 const OVERHEAD: usize = 384;
 
+/// A text of up to this length can be the key of a shape. Whether two of those are one object depends on the collector,
+/// so copying one burns no fuel.
+const LONGEST_FREE_TEXT: usize = 64;
+
+/// A message with fewer items is not searched for a short text that it repeats.
+const FEW_ITEMS: usize = 32;
+
 /// A copy of a message that belongs to no heap. It counts against the cap on memory until it is dropped.
 #[derive(Debug)]
 pub struct Parcel {
     /// Each array and record comes after its parts.
     items: Vec<Item>,
-    texts: String,
-    blobs: Vec<u8>,
+    /// The characters of narrow texts, and the bits of blobs.
+    bytes: Vec<u8>,
+    wide_characters: Vec<char>,
+    /// The size of its blobs and long texts, which is all that fuel is charged for besides the items.
+    long_bytes: usize,
     memory: Reservation,
+}
+
+impl Parcel {
+    /// The fuel that unpacking it burns.
+    pub fn work(&self) -> usize {
+        self.items.len() + self.long_bytes / BYTES_PER_FUEL
+    }
 }
 
 #[derive(Debug)]
 enum Item {
     /// The bits of a value that points into no heap.
     Plain(u64),
-    Text(Range<usize>),
+    Narrow(Range<usize>),
+    Wide(Range<usize>),
     Blob {
         start: usize,
         bits: usize,
     },
     Array(usize),
     Record(usize),
-    /// The array or record that was the n-th to be finished. So shared parts stay shared, and cannot multiply.
+    /// The n-th of the items that are neither plain nor repeats. So shared parts stay shared, and cannot multiply.
     Again(usize),
 }
 
@@ -51,7 +69,7 @@ struct Packer<'a> {
     parcel: Parcel,
     work: Vec<Work>,
     message: Value,
-    /// The arrays and records inside the message, each with its number once it is finished.
+    /// The objects inside the message, each with its number once it is finished.
     seen: HashMap<u64, Option<usize>>,
     finished: usize,
 }
@@ -61,7 +79,8 @@ impl<'s> Scope<'s> {
     pub fn pack(&mut self, message: Local<'s>) -> Outcome<Parcel> {
         let heap = self.heap();
         let memory = Reservation::new(Arc::clone(heap.budget()));
-        let parcel = Parcel { items: Vec::with_capacity(8), texts: String::new(), blobs: Vec::new(), memory };
+        let (items, bytes, wide_characters) = (Vec::with_capacity(8), Vec::new(), Vec::new());
+        let parcel = Parcel { items, bytes, wide_characters, long_bytes: 0, memory };
         let mut packer = Packer {
             heap,
             parcel,
@@ -74,23 +93,28 @@ impl<'s> Scope<'s> {
         while let Some(work) = packer.work.pop() {
             packer.step(work)?;
         }
-        let Parcel { items, texts, blobs, memory } = &mut packer.parcel;
-        memory.grow(OVERHEAD + items.capacity() * size_of::<Item>() + texts.capacity() + blobs.capacity())?;
+        let Parcel { items, bytes, wide_characters, memory, .. } = &mut packer.parcel;
+        let size =
+            items.capacity() * size_of::<Item>() + bytes.capacity() + wide_characters.capacity() * size_of::<char>();
+        packer.heap.hand_over_scratch(memory, OVERHEAD + size)?;
         Ok(packer.parcel)
     }
 
     /// Makes a stone copy of a message in this heap. The `note` goes with it, where no script can see it.
     pub fn unpack(&mut self, parcel: &Parcel, note: Local<'s>) -> Outcome<Local<'s>> {
         let heap = self.heap();
-        heap.charge(parcel.items.len())?;
+        heap.charge(parcel.work())?;
         heap.reserve_scratch(parcel.items.len() * 2 * size_of::<Value>())?;
         let (mut parts, mut finished): (SmallVec<[Value; 16]>, SmallVec<[Value; 4]>) = Default::default();
         for (position, item) in parcel.items.iter().enumerate() {
             let value = match *item {
                 Item::Plain(bits) => Value::raw(bits),
-                Item::Text(ref range) => heap.new_text(&parcel.texts[range.clone()])?.into(),
+                Item::Narrow(ref range) => heap.prepaid_text_of(Units::Narrow(&parcel.bytes[range.clone()]))?.into(),
+                Item::Wide(ref range) => {
+                    heap.prepaid_text_of(Units::Wide(&parcel.wide_characters[range.clone()]))?.into()
+                }
                 Item::Blob { start, bits } => {
-                    heap.blob_from(&parcel.blobs[start..start + bits.div_ceil(8)], bits)?.into()
+                    heap.blob_from(&parcel.bytes[start..start + bits.div_ceil(8)], bits)?.into()
                 }
                 Item::Again(number) => finished[number],
                 Item::Array(count) => heap.array_of(count, parts.drain(parts.len() - count..))?.into(),
@@ -105,7 +129,7 @@ impl<'s> Scope<'s> {
                 }
             };
             value.freeze();
-            if matches!(item, Item::Array(_) | Item::Record(_)) {
+            if !matches!(item, Item::Plain(_) | Item::Again(_)) {
                 finished.push(value);
             }
             parts.push(value);
@@ -135,10 +159,7 @@ impl Packer<'_> {
                 match self.seen.get(&value.bits()) {
                     Some(&Some(number)) => Item::Again(number),
                     None if value != self.message => {
-                        if self.seen.len() == self.seen.capacity() {
-                            self.heap.reserve_scratch(self.seen.allocation_size())?;
-                        }
-                        self.seen.insert(value.bits(), None);
+                        self.note(value, None)?;
                         return self.open(value);
                     }
                     _ => return Err(Fault::wrong_type("a message cannot hold a cycle").at(1, self.message)),
@@ -150,6 +171,14 @@ impl Packer<'_> {
             self.heap.make_room(&mut self.parcel.items, 1)?;
         }
         self.parcel.items.push(item);
+        Ok(())
+    }
+
+    fn note(&mut self, value: Value, number: Option<usize>) -> Outcome<()> {
+        if self.seen.len() == self.seen.capacity() {
+            self.heap.reserve_scratch(self.seen.allocation_size())?;
+        }
+        self.seen.insert(value.bits(), number);
         Ok(())
     }
 
@@ -179,26 +208,43 @@ impl Packer<'_> {
 
     #[inline]
     fn leaf(&mut self, value: Value) -> Outcome<Item> {
-        let Parcel { texts, blobs, .. } = &mut self.parcel;
         if !value.is_pointer() && !value.is_function() {
-            Ok(Item::Plain(value.bits()))
-        } else if let Some(text) = value.as_text() {
-            let (start, utf8) = (texts.len(), self.heap.utf8(&text)?);
-            self.heap.charge_bytes(utf8.len())?;
-            if texts.capacity() - start < utf8.len() {
-                self.heap.reserve_scratch(utf8.len().max(start))?;
+            return Ok(Item::Plain(value.bits()));
+        }
+        let is_long = value.text_length().is_none_or(|length| length > LONGEST_FREE_TEXT);
+        if is_long || self.parcel.items.len() >= FEW_ITEMS {
+            if let Some(&Some(number)) = self.seen.get(&value.bits()) {
+                return Ok(Item::Again(number));
             }
-            texts.push_str(&utf8);
-            Ok(Item::Text(start..texts.len()))
+            self.note(value, Some(self.finished))?;
+        }
+        self.finished += 1;
+        let (heap, Parcel { bytes, wide_characters, long_bytes, .. }) = (&mut *self.heap, &mut self.parcel);
+        if let Some(text) = heap.text(value)? {
+            let size = if is_long { text.units().bytes().len() } else { 0 };
+            heap.charge_bytes(size)?;
+            *long_bytes += size;
+            match text.units() {
+                Units::Narrow(units) => append(heap, bytes, units).map(Item::Narrow),
+                Units::Wide(units) => append(heap, wide_characters, units).map(Item::Wide),
+            }
         } else if let Some(blob) = value.as_blob() {
-            let start = blobs.len();
-            self.heap.charge_bytes(blob.bits() / 8)?;
-            self.heap.make_room(blobs, blob.bits().div_ceil(8))?;
-            blobs.extend_from_slice(self.heap.blob_bytes(blob));
+            let (start, size) = (bytes.len(), blob.bits().div_ceil(8));
+            heap.charge_bytes(size)?;
+            heap.make_room(bytes, size)?;
+            bytes.extend_from_slice(heap.blob_bytes(blob));
+            *long_bytes += size;
             Ok(Item::Blob { start, bits: blob.bits() })
         } else {
             let fault = Fault::wrong_type(format!("a message cannot hold {}", value.described())).at(1, self.message);
             Err(fault.with_help("send only data and addresses"))
         }
     }
+}
+
+/// Adds to a buffer of the parcel, and gives where.
+fn append<T: Copy>(heap: &mut Heap, buffer: &mut Vec<T>, more: &[T]) -> Outcome<Range<usize>> {
+    heap.make_room(buffer, more.len())?;
+    buffer.extend_from_slice(more);
+    Ok(buffer.len() - more.len()..buffer.len())
 }

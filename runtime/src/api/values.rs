@@ -32,7 +32,7 @@ impl<'s> Scope<'s> {
 
     /// The characters, if it is a text.
     pub fn read_text(&mut self, value: Local<'s>) -> Outcome<Option<String>> {
-        let Some(text) = value.0.as_text() else { return Ok(None) };
+        let Some(text) = self.heap().text(value.0)? else { return Ok(None) };
         let utf8 = self.heap().utf8(&text)?;
         if let std::borrow::Cow::Borrowed(borrowed) = utf8 {
             self.reserve_scratch(borrowed.len())?;

@@ -108,11 +108,10 @@ impl Fault {
 }
 
 impl Heap {
-    /// A buffer that holds `values`, and then nulls.
+    /// A buffer that holds `values`, and then nulls. It burns no fuel.
     #[inline]
     pub(super) fn new_values(&mut self, capacity: usize, values: impl IntoIterator<Item = Value>) -> Outcome<Object> {
         let header = Header::checked(Kind::Values, capacity)?;
-        self.charge_bytes(capacity * WORD)?;
         let buffer = self.allocate(header)?;
         let mut filled = 0;
         // SAFETY: the buffer is new, and exactly `capacity` words are written.
@@ -133,6 +132,7 @@ impl Heap {
 
     /// An empty array with room for `capacity` elements.
     pub fn new_array(&mut self, capacity: usize) -> Outcome<Array> {
+        self.charge_elements(capacity)?;
         let buffer = self.new_values(capacity, [])?;
         self.wrap(buffer, 0)
     }
@@ -140,8 +140,21 @@ impl Heap {
     /// An array of `length` elements: `values`, and then nulls.
     #[inline]
     pub fn array_of(&mut self, length: usize, values: impl IntoIterator<Item = Value>) -> Outcome<Array> {
+        self.charge_elements(length)?;
         let buffer = self.new_values(length, values)?;
         self.wrap(buffer, length)
+    }
+
+    /// A count that no array can hold is a lack of memory, whatever the fuel.
+    #[inline]
+    fn charge_elements(&mut self, count: usize) -> Outcome<()> {
+        self.charge_bytes(Header::checked(Kind::Values, count)?.length() * WORD)
+    }
+
+    /// The array for a literal. It burns no fuel, like [`Heap::try_array_literal`].
+    pub fn array_literal(&mut self, values: &[Value]) -> Outcome<Array> {
+        let buffer = self.new_values(values.len(), values.iter().copied())?;
+        self.wrap(buffer, values.len())
     }
 
     pub fn array_from(&mut self, values: &[Value]) -> Outcome<Array> {
@@ -204,9 +217,13 @@ impl Heap {
 
     /// The buffer's words past the length are always null, so they need no filling.
     fn lengthen(&mut self, array: Array, length: usize) -> Outcome<()> {
+        self.charge_elements(length - array.len())?;
         let capacity = array.buffer().header().length();
         if length > capacity {
+            self.announce_bytes(array.len() * WORD)?;
             let ample = if capacity < super::LARGE_WORDS { 2 * capacity } else { capacity + capacity / 2 };
+            // Near the cap, spare room must not be what fails.
+            let ample = ample.min(self.budget().memory_left() / WORD).max(capacity + capacity / 16);
             // SAFETY: the elements are the first words of the buffer, and nothing changes them during the copy.
             let elements = unsafe { std::slice::from_raw_parts(array.buffer().start().add(1), array.len()) };
             let buffer = self.new_values(length.max(ample.clamp(4, super::MAX_LENGTH)), elements.iter().copied())?;

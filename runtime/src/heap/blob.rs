@@ -56,6 +56,7 @@ impl Heap {
         if bits > MAX_BITS {
             return Err(Limit::Memory.into());
         }
+        self.charge_bytes(bits.div_ceil(8))?;
         let buffer = self.new_bytes(bits.div_ceil(8))?;
         // SAFETY: the buffer has room for this many bytes.
         unsafe { buffer.bytes().write_bytes(0, buffer.capacity()) };

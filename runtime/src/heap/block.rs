@@ -2,14 +2,18 @@
 
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::ptr::NonNull;
+use std::sync::Arc;
 
 use super::{BLOCK_WORDS, FIRST_BLOCK_WORDS, WORD};
+use crate::budget::{Budget, Reservation};
 use crate::value::Value;
 
 pub(super) struct Block {
     start: NonNull<Value>,
     bytes: usize,
     used: usize,
+    /// The size of the allocation, which is more than `bytes` if the block is made to be reused.
+    allocated_bytes: usize,
 }
 
 impl Block {
@@ -18,8 +22,16 @@ impl Block {
         let layout = Layout::array::<Value>(words.max(1)).ok()?;
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { alloc(layout) })?.cast();
-        let block = Block { start, bytes: layout.size(), used: 0 };
+        let block = Block { start, bytes: layout.size(), used: 0, allocated_bytes: layout.size() };
         (block.end().expose_provenance() >> 48 == 0).then_some(block)
+    }
+
+    /// A block that can later serve for a somewhat larger object. The pages beyond this one's are not touched.
+    pub fn reusable(words: usize) -> Option<Block> {
+        let step = if words * WORD >= REUSED_BYTES { words.next_power_of_two() / 8 } else { 1 };
+        let mut block = Block::new(words.next_multiple_of(step))?;
+        block.bytes = words * WORD;
+        Some(block)
     }
 
     /// A block that the heap cannot go on without. Like any Rust collection, it aborts if the system has none.
@@ -81,6 +93,59 @@ impl Block {
 impl Drop for Block {
     fn drop(&mut self) {
         // SAFETY: `new` allocated the block with this layout.
-        unsafe { dealloc(self.start().cast(), Layout::from_size_align_unchecked(self.bytes(), align_of::<Value>())) };
+        unsafe {
+            dealloc(self.start().cast(), Layout::from_size_align_unchecked(self.allocated_bytes, align_of::<Value>()));
+        }
+    }
+}
+
+/// An allocator maps a block of this size by itself, and unmaps it when it is freed. Each use then faults every page in.
+const REUSED_BYTES: usize = 128 << 10;
+
+/// The most that one heap keeps in spare blocks.
+const MAX_SPARE_BYTES: usize = 64 << 20;
+const MAX_SPARE_BLOCKS: usize = 32;
+
+/// The large blocks that the last full collection freed. They count against the cap, and go when room is short.
+#[derive(Default)]
+pub(super) struct SpareBlocks(Option<Box<(Vec<Block>, Reservation)>>);
+
+impl SpareBlocks {
+    pub fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |spare| spare.1.bytes())
+    }
+
+    /// Keeps some of `dead` in place of the blocks that it had.
+    pub fn refill(&mut self, mut dead: Vec<Block>, budget: &Arc<Budget>) {
+        self.0 = None;
+        let mut memory = Reservation::new(Arc::clone(budget));
+        let most = MAX_SPARE_BYTES.min(budget.memory_left() / 4);
+        // The newest blocks are the likeliest to have the size that is wanted next.
+        dead.reverse();
+        dead.retain(|block| block.allocated_bytes >= REUSED_BYTES);
+        dead.truncate(MAX_SPARE_BLOCKS);
+        dead.retain(|block| {
+            memory.bytes() + block.allocated_bytes <= most && memory.grow(block.allocated_bytes).is_ok()
+        });
+        self.0 = (!dead.is_empty()).then(|| Box::new((dead, memory)));
+    }
+
+    /// A spare block for `words`, if one fits closely. If none does, that much is freed, so that the peak stays the same.
+    pub fn take(&mut self, words: usize) -> Option<Block> {
+        let (bytes, (blocks, memory)) = (words * WORD, &mut **self.0.as_mut()?);
+        let fits = |block: &Block| (bytes..=bytes + bytes / 2).contains(&block.allocated_bytes);
+        if let Some(position) = blocks.iter().position(fits) {
+            let mut block = blocks.remove(position);
+            memory.shrink(block.allocated_bytes);
+            (block.bytes, block.used) = (bytes, 0);
+            return Some(block);
+        }
+        let target = if bytes >= REUSED_BYTES { memory.bytes().saturating_sub(bytes) } else { usize::MAX };
+        while memory.bytes() > target
+            && let Some(block) = blocks.pop()
+        {
+            memory.shrink(block.allocated_bytes);
+        }
+        None
     }
 }

@@ -4,7 +4,7 @@
 use super::object::{Header, Kind, Object};
 use super::record::{ANNEX, FIELDS};
 use super::shape::{DICTIONARY, EMPTY};
-use super::{Heap, Record};
+use super::{Heap, Key, Record};
 use crate::fault::Outcome;
 use crate::value::Value;
 
@@ -72,6 +72,12 @@ impl FieldCache {
     }
 }
 
+/// The key for a name in the source. It burns no fuel, since a hit in the cache burns none.
+#[inline]
+fn literal_key(name: Value) -> Option<Key> {
+    name.as_flat_text().map(Key::of_text)
+}
+
 impl Heap {
     /// Reads a field through recent lookups alone, for a place that sees records of many shapes.
     #[inline(always)]
@@ -96,7 +102,7 @@ impl Heap {
 
     /// Reads a field, and fills the cache if it is the record's own or its prototype's.
     pub fn read_field(&mut self, cache: &mut FieldCache, record: Record) -> Outcome<Value> {
-        let Some(key) = self.key(cache.key)? else { return Ok(Value::NULL) };
+        let Some(key) = literal_key(cache.key) else { return Ok(Value::NULL) };
         let mut holder = record;
         if record.shape() != DICTIONARY {
             if let Some(position) = self.position_in(record.shape(), key) {
@@ -147,7 +153,7 @@ impl Heap {
 
     /// Writes or adds a field, and fills the cache.
     pub fn write_field(&mut self, cache: &mut FieldCache, record: Record, value: Value) -> Outcome<()> {
-        let Some(key) = self.key(cache.key)? else { return Ok(()) };
+        let Some(key) = literal_key(cache.key) else { return Ok(()) };
         let before = record.0.header();
         self.set_field(record, key, value)?;
         if let Some(position) = self.position_in(record.shape(), key) {
@@ -189,7 +195,7 @@ impl Heap {
     pub fn record_literal(&mut self, cache: &mut TemplateCache, values: &[Value]) -> Outcome<Record> {
         let record = self.new_record(None, values.len())?;
         for (key, &value) in cache.keys.as_array().into_iter().flat_map(|keys| keys.iter()).zip(values) {
-            if let Some(key) = self.key(key)? {
+            if let Some(key) = literal_key(key) {
                 self.set_field(record, key, value)?;
             }
         }

@@ -1,4 +1,4 @@
-//! The objects that running code is made of: closures, environments, instances, generators and the state of loops.
+//! The objects that running code is made of: closures, environments, instances and generators.
 
 use std::iter::repeat_n;
 use std::ptr::with_exposed_provenance;
@@ -68,6 +68,11 @@ impl Instance {
         ip.addr().wrapping_sub(self.code().image().code.as_ptr().addr()) as u32
     }
 
+    /// The position, among the functions of the image, of the one that holds `ip`.
+    pub fn function_at(self, ip: *const u8) -> usize {
+        self.code().image().function_at(self.offset_of(ip))
+    }
+
     pub(super) fn clear_caches(object: Object) {
         for (position, entry) in Instance(object).code().image().statics.iter().enumerate() {
             if matches!(entry, Static::Cache) {
@@ -80,7 +85,7 @@ impl Instance {
 
 /// A function of a script. Its header holds all that a call must know of the signature.
 #[derive(Clone, Copy)]
-pub(crate) struct Closure(Object);
+pub(crate) struct Closure(pub(super) Object);
 
 impl Closure {
     const HAS_REST: u8 = Header::OWN;
@@ -122,7 +127,7 @@ impl Closure {
 
     /// Its position among the functions of its image.
     pub fn function(self) -> usize {
-        self.instance().code().image().function_at(self.instance().offset_of(self.entry()))
+        self.instance().function_at(self.entry())
     }
 
     #[inline(always)]
@@ -200,7 +205,7 @@ pub(crate) enum GeneratorState {
 
 /// A frame that is set aside: where to go on, its instance, how many slots are saved, and those slots.
 #[derive(Clone, Copy)]
-pub(crate) struct Generator(Object);
+pub(crate) struct Generator(pub(super) Object);
 
 impl Generator {
     const SLOTS: usize = 3;
@@ -223,18 +228,17 @@ impl Generator {
         Instance(unsafe { self.0.child(1) })
     }
 
+    /// Lets go of the saved slots, which mean nothing unless it is suspended.
+    pub(super) fn clear_slots(self) {
+        // SAFETY: these words are the rest of the generator.
+        unsafe { self.0.init(Generator::SLOTS, repeat_n(Value::NULL, self.0.header().length() - Generator::SLOTS)) };
+    }
+
     /// The saved slots, starting with the environment.
     pub fn slots(self) -> impl ExactSizeIterator<Item = Value> {
         // SAFETY: `Heap::suspend` saved this many.
         (0..unsafe { self.0.get(2) }.bits() as usize).map(move |index| unsafe { self.0.get(Generator::SLOTS + index) })
     }
-}
-
-/// The subject of a `for…in`, and the keys or the length that it had at the start.
-#[derive(Clone, Copy)]
-pub(crate) struct KeyWalk {
-    pub subject: Value,
-    pub keys: Value,
 }
 
 impl Value {
@@ -251,11 +255,6 @@ impl Value {
     #[inline]
     pub fn as_generator(self) -> Option<Generator> {
         self.object_of_kind(Kind::Generator).map(Generator)
-    }
-
-    pub fn as_key_walk(self) -> Option<KeyWalk> {
-        // SAFETY: it has these two words.
-        self.object_of_kind(Kind::KeyWalk).map(|walk| unsafe { KeyWalk { subject: walk.get(0), keys: walk.get(1) } })
     }
 
     #[inline]
@@ -288,21 +287,24 @@ impl Value {
             return Some(native.name.to_owned());
         }
         if let Some(external) = self.as_external() {
-            return external.payload().as_text().map(|name| name.units().chars().collect());
+            return external.payload().as_flat_text().map(|name| name.units().chars().collect());
         }
         let closure = self.as_closure().map(|closure| (closure.instance(), closure.entry()));
         let (instance, ip) = closure.or(self.as_generator().map(|generator| (generator.instance(), generator.ip())))?;
         let image = instance.code().image();
-        image.unit.functions[image.function_at(instance.offset_of(ip))]
-            .name
-            .map(|name| image.unit.texts[name].to_owned())
+        image.unit.functions[instance.function_at(ip)].name.map(|name| image.unit.texts[name].to_owned())
     }
 }
 
 impl Heap {
     /// An object of a kind whose words are just `length` values: `first`, and then nulls.
     #[inline(always)]
-    fn new_object<const N: usize>(&mut self, kind: Kind, length: usize, first: [Value; N]) -> Outcome<Object> {
+    pub(super) fn new_object<const N: usize>(
+        &mut self,
+        kind: Kind,
+        length: usize,
+        first: [Value; N],
+    ) -> Outcome<Object> {
         let object = self.allocate(Header::checked(kind, length.max(N))?)?;
         // SAFETY: the object is new, and all its words are written.
         unsafe {
@@ -400,10 +402,6 @@ impl Heap {
     pub fn set_cell(&mut self, cell: Cell, value: Value) {
         // SAFETY: a cell is a scanned word of a live object.
         unsafe { self.store(cell.0, value) }
-    }
-
-    pub fn new_key_walk(&mut self, walk: KeyWalk) -> Outcome<Value> {
-        Ok(self.new_object(Kind::KeyWalk, 2, [walk.subject, walk.keys])?.value(Tag::Other))
     }
 
     /// A running generator with room for `slots`.

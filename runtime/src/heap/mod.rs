@@ -9,7 +9,11 @@
 //! 4. Every scanned word of an object is initialised before the allocating function returns.
 //! 5. Every store into an existing object goes through [`Heap::store`]. A new object needs no barrier, since the next
 //!    collection scans it wherever it lies.
+//!
+//! Since nothing can be collected in the middle of an operation, one that finds no room is *set back*: it fails, the
+//! interpreter collects, and the operation starts again. `accounting.rs` says what that asks of native code.
 
+mod accounting;
 mod array;
 mod blob;
 mod block;
@@ -18,31 +22,42 @@ mod cache;
 mod collect;
 mod external;
 mod function;
+mod hashing;
+mod key_walk;
 mod object;
+mod pace;
 mod record;
+mod rope;
 mod shape;
+mod sharing;
 mod table;
 mod text;
+mod trace;
+mod units;
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
+pub(crate) use accounting::{BYTES_PER_FUEL, Setback};
 pub(crate) use array::Array;
 pub(crate) use blob::Blob;
 pub(crate) use builder::TextBuilder;
 pub(crate) use cache::{FieldCache, TemplateCache};
-pub(crate) use collect::Collector;
+pub(crate) use collect::Extent;
 pub use collect::Statistics;
 pub(crate) use external::Class;
-pub(crate) use function::{Cell, Closure, Environment, Generator, GeneratorState, Instance, KeyWalk};
+pub(crate) use function::{Cell, Closure, Environment, Generator, GeneratorState, Instance};
 pub(crate) use object::MAX_LENGTH;
 pub(crate) use record::{Key, Record};
-pub(crate) use text::{Text, Units};
+pub(crate) use rope::AnyText;
+pub(crate) use text::Text;
+pub(crate) use trace::Collector;
+pub(crate) use units::Units;
 
-use self::block::Block;
-use self::object::{Header, Object};
-use crate::budget::{Budget, Meter, Reservation};
+use self::block::{Block, SpareBlocks};
+use self::object::{Header, Kind, Object};
+use crate::budget::{Budget, Reservation};
 use crate::fault::{Limit, Outcome};
+use crate::meter::Meter;
 use crate::value::Value;
 
 const WORD: usize = size_of::<Value>();
@@ -59,12 +74,6 @@ const BLOCK_WORDS: usize = 32 * 1024;
 /// The young generation is collected when this many old slots point into it.
 const MAX_REMEMBERED: usize = 16 * 1024;
 
-/// A native buffer below this size is not worth counting.
-const SMALL_SCRATCH: usize = 1024;
-
-/// Native code burns one unit of fuel for this many bytes that it copies, compares or fills.
-const BYTES_PER_FUEL: usize = 64;
-
 pub(crate) struct Heap {
     /// The free part of the nursery.
     cursor: *mut Value,
@@ -80,6 +89,7 @@ pub(crate) struct Heap {
     pinned: Vec<Block>,
     /// How many pinned objects there were after the last collection.
     scanned_pinned: usize,
+    spare: SpareBlocks,
     /// The old slots that may point into the nursery.
     remembered: Vec<*mut Value>,
     shapes: shape::Shapes,
@@ -87,8 +97,8 @@ pub(crate) struct Heap {
     /// Everything that the heap holds, but for native buffers.
     memory: Reservation,
     scratch: Reservation,
-    pace: collect::Pace,
-    hasher: hashbrown::DefaultHashBuilder,
+    restart: accounting::Restart,
+    pace: pace::Pace,
     seed: u64,
     last_identity: u64,
     /// How many more allocations succeed. Tests set it, to fail each one in turn.
@@ -105,7 +115,6 @@ impl Heap {
         let mut memory = Reservation::new(Arc::clone(&budget));
         memory.force(FIRST_BLOCK_WORDS * WORD);
         let nursery = Block::required(FIRST_BLOCK_WORDS);
-        let hasher = hashbrown::DefaultHashBuilder::default();
         Heap {
             cursor: nursery.start(),
             limit: nursery.end(),
@@ -117,94 +126,20 @@ impl Heap {
             unscanned: (0, 0),
             pinned: Vec::new(),
             scanned_pinned: 0,
+            spare: SpareBlocks::default(),
             remembered: Vec::new(),
             shapes: shape::Shapes::new(),
             externals: external::Externals::default(),
             memory,
             scratch: Reservation::new(budget),
-            pace: collect::Pace::default(),
-            seed: hasher.hash_one(0_u8),
-            hasher,
+            restart: accounting::Restart::default(),
+            pace: pace::Pace::default(),
+            seed: hashing::fresh_seed(),
             last_identity: 0,
             allocations_left: None,
             statistics: Statistics::default(),
             library: crate::library::State::default(),
         }
-    }
-
-    pub fn budget(&self) -> &Arc<Budget> {
-        self.memory.budget()
-    }
-
-    /// Burns fuel for native work: about one unit for each element handled. Fails at a limit on fuel or time.
-    #[inline]
-    pub fn charge(&mut self, fuel: usize) -> Outcome<()> {
-        self.meter.tick -= fuel.min(u32::MAX as usize) as i64;
-        if self.meter.tick < 0 { self.settle() } else { Ok(()) }
-    }
-
-    /// Burns fuel for copying, comparing or filling so many bytes.
-    #[inline]
-    pub fn charge_bytes(&mut self, bytes: usize) -> Outcome<()> {
-        self.charge(bytes / BYTES_PER_FUEL)
-    }
-
-    #[cold]
-    pub fn settle(&mut self) -> Outcome<()> {
-        self.needs_attention = true;
-        self.meter.settle(self.memory.budget())
-    }
-
-    pub fn set_slice(&mut self, fuel: Option<u64>) {
-        self.meter.set_slice(self.memory.budget(), fuel);
-    }
-
-    #[inline]
-    pub fn restart_meter(&mut self) {
-        self.meter.restart(self.memory.budget());
-    }
-
-    /// Counts a native buffer against the cap, until the running instruction is over. Call it before allocating.
-    #[inline]
-    pub fn reserve_scratch(&mut self, bytes: usize) -> Outcome<()> {
-        if bytes >= SMALL_SCRATCH {
-            self.needs_attention = true;
-            self.scratch.grow(bytes)?;
-        }
-        Ok(())
-    }
-
-    /// Makes room in a native buffer for `more` items, and counts the growth against the cap.
-    #[inline]
-    pub fn make_room<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Outcome<()> {
-        if buffer.capacity() - buffer.len() < more { self.grow_buffer(buffer, more) } else { Ok(()) }
-    }
-
-    #[cold]
-    fn grow_buffer<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Outcome<()> {
-        let capacity = buffer.len().saturating_add(more).max(buffer.capacity() * 3 / 2).max(32);
-        self.reserve_scratch((capacity - buffer.capacity()).saturating_mul(size_of::<T>()))?;
-        Ok(buffer.try_reserve_exact(capacity - buffer.len()).map_err(|_| Limit::Memory)?)
-    }
-
-    #[inline]
-    pub fn release_scratch(&mut self) {
-        if self.scratch.bytes() > 0 {
-            self.scratch.shrink(usize::MAX);
-        }
-    }
-
-    /// Counts memory against the cap until [`Heap::release`], and towards the next full collection.
-    pub fn reserve(&mut self, bytes: usize) -> Outcome<()> {
-        self.memory.grow(bytes)?;
-        if self.memory.bytes() > self.pace.full_at {
-            self.request_collection();
-        }
-        Ok(())
-    }
-
-    pub fn release(&mut self, bytes: usize) {
-        self.memory.shrink(bytes);
     }
 
     pub fn request_collection(&mut self) {
@@ -219,7 +154,7 @@ impl Heap {
     /// Whether there is work for the next pause between instructions.
     #[inline]
     pub fn has_chores(&self) -> bool {
-        self.wants_collection || self.scratch.bytes() > 0 || self.meter.is_slice_over()
+        self.wants_collection || self.scratch.bytes() > 0 || self.is_overdrawn() || self.meter.is_slice_over()
     }
 
     /// Makes the allocation after the next `count` fail, once.
@@ -255,9 +190,13 @@ impl Heap {
     fn allocate_slowly(&mut self, header: Header, words: usize) -> Outcome<Object> {
         if let Some(left) = self.allocations_left {
             self.allocations_left = left.checked_sub(1);
-            self.allocations_left.ok_or(Limit::Memory)?;
+            if left == 0 {
+                return Err(self.refuse_for_good());
+            }
         }
-        if words >= LARGE_WORDS {
+        self.set_back_under_stress()?;
+        // The collector traces an environment's variables from its old copy, so an environment has to move.
+        if words >= LARGE_WORDS && header.kind() != Kind::Environment {
             return self.allocate_pinned(header);
         }
         // The limit may have been lowered, to send every allocation this way.
@@ -273,7 +212,10 @@ impl Heap {
     fn allocate_old(&mut self, header: Header) -> Outcome<Object> {
         let words = header.words();
         if self.old.last().is_none_or(|block| block.room() < words) {
-            self.add_block(Block::size_after(self.old.last(), words), |heap| &mut heap.old)?;
+            // Near the cap, the part of a block that would stay empty must not be what fails.
+            let size = Block::size_after(self.old.last(), words).min(self.budget().memory_left() / WORD / 2);
+            let block = self.new_block(size.max(words))?;
+            self.old.push(block);
         }
         self.statistics.bytes_allocated += (words * WORD) as u64;
         let start = self.old.last_mut().and_then(|block| block.take(words)).ok_or(Limit::Memory)?;
@@ -284,21 +226,21 @@ impl Heap {
     /// An object that never moves.
     fn allocate_pinned(&mut self, header: Header) -> Outcome<Object> {
         let words = header.words();
-        self.add_block(words, |heap| &mut heap.pinned)?;
+        let block = self.new_block(words)?;
+        self.pinned.push(block);
         self.statistics.bytes_allocated += (words * WORD) as u64;
         let start = self.pinned.last_mut().and_then(|block| block.take(words)).ok_or(Limit::Memory)?;
         // SAFETY: the block has just given out these words.
         Ok(unsafe { Object::create(start, header.with(Header::PINNED)) })
     }
 
-    fn add_block(&mut self, words: usize, list: fn(&mut Heap) -> &mut Vec<Block>) -> Outcome<()> {
+    fn new_block(&mut self, words: usize) -> Outcome<Block> {
+        let spare = self.spare.take(words);
         self.reserve(words * WORD)?;
-        let Some(block) = Block::new(words) else {
+        spare.or_else(|| Block::reusable(words)).ok_or_else(|| {
             self.release(words * WORD);
-            return Err(Limit::Memory.into());
-        };
-        list(self).push(block);
-        Ok(())
+            Limit::Memory.into()
+        })
     }
 
     /// Whether storing `value` in `slot` would make an old object point at a young one, unknown to the collector.
@@ -351,15 +293,6 @@ impl Heap {
         if self.remembered.len() > MAX_REMEMBERED {
             self.request_collection();
         }
-    }
-
-    /// The language's `==`, with fuel for long texts.
-    #[inline]
-    pub fn equal(&mut self, left: Value, right: Value) -> Outcome<bool> {
-        if let Some(length) = left.common_text_length(right) {
-            self.charge_bytes(length)?;
-        }
-        Ok(left.equals(right))
     }
 }
 

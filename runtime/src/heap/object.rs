@@ -17,15 +17,17 @@ pub(crate) const MAX_LENGTH: usize = i32::MAX as usize;
 pub(super) enum Kind {
     /// Hash, characters.
     Text = 1,
-    /// Hash, and the `Bytes` whose start it is.
-    TextPrefix,
-    /// How many bytes are in use, then `length` words of them.
+    /// Hash, the `Text` or `Bytes` that holds its characters, and their offset there.
+    View,
+    /// The work done on it, and its two halves. `extra` is its height.
+    Rope,
+    /// A word that is not used, so that the bytes start where a `Text`'s do, then `length` words of them.
     Bytes,
     /// The `Values` whose start are its elements.
     Array,
     /// Prototype, the `Values` or `Table` with further fields, then `extra` fields. `length` is the shape.
     Record,
-    /// Identity, entries used, entries alive, `length` keys and values, then the hash index.
+    /// Identity, entries used, entries alive, the first that is alive, `length` keys and values, then the hash index.
     Table,
     /// Entry address, instance, environment. `length` is the number of parameters.
     Closure,
@@ -112,18 +114,24 @@ impl Header {
         Header(self.0 as u32 as u64 | (length as u64) << 32)
     }
 
+    /// For a text, the shift that turns a count of characters into one of bytes.
+    #[inline(always)]
+    pub const fn width_shift(self) -> u32 {
+        if self.has(Header::WIDE) { 2 } else { 0 }
+    }
+
     /// How many words after the header the collector scans, and how many raw ones follow those.
     #[inline(always)]
     pub fn parts(self) -> (usize, usize) {
         let length = self.length();
         match self.kind() {
-            Kind::Text => (0, 1 + (length << if self.has(Header::WIDE) { 2 } else { 0 }).div_ceil(WORD)),
+            Kind::Text => (0, 1 + (length << self.width_shift()).div_ceil(WORD)),
             Kind::Bytes => (0, 1 + length),
             Kind::Array | Kind::External => (1, 0),
-            Kind::TextPrefix | Kind::Blob => (2, 0),
-            Kind::Closure => (3, 0),
+            Kind::Blob => (2, 0),
+            Kind::View | Kind::Rope | Kind::Closure => (3, 0),
             Kind::Record => (2 + self.extra(), 0),
-            Kind::Table => (3 + 2 * length, length),
+            Kind::Table => (4 + 2 * length, length),
             Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::KeyWalk => {
                 (length, 0)
             }

@@ -32,7 +32,7 @@ const MAX_HEIR_GROWTH: u8 = 7;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Record(pub(super) Object);
 
-/// A key in its one form: a text that is not an integer's, an integer, or a record.
+/// A key in its one form: a flat text that is not an integer's, an integer, or a record.
 #[derive(Clone, Copy)]
 pub(crate) struct Key(pub(super) Value);
 
@@ -46,7 +46,7 @@ impl Key {
     /// The key for an exact integer, or for a text that does not start like one. Those are nearly all keys.
     #[inline(always)]
     pub fn quick(value: Value) -> Option<Key> {
-        let first = match value.as_text() {
+        let first = match value.as_flat_text() {
             Some(text) => text.first().unwrap_or(' '),
             None => {
                 let integer = (value.float().abs() <= MAX_EXACT).then(|| Value::integer(value.float() as i64));
@@ -56,9 +56,14 @@ impl Key {
         (!matches!(first, '-' | '0'..='9')).then_some(Key(value))
     }
 
+    #[inline(always)]
+    pub(super) fn of_text(text: Text) -> Key {
+        Key::quick(text.into()).unwrap_or_else(|| Key(integer_of(text.units()).unwrap_or(text.into())))
+    }
+
     #[inline]
     fn suits_shape(self) -> bool {
-        self.0 == Key::NOTE.0 || self.0.as_text().is_some_and(|text| text.len() <= MAX_SHAPE_KEY_LENGTH)
+        self.0 == Key::NOTE.0 || self.0.text_length().is_some_and(|length| length <= MAX_SHAPE_KEY_LENGTH)
     }
 
     /// The key as a value that gives the same key again.
@@ -111,7 +116,7 @@ impl Record {
     }
 
     #[inline(always)]
-    fn table(self) -> Option<Table> {
+    pub(super) fn table(self) -> Option<Table> {
         // SAFETY: a dictionary's annex is its table.
         (self.shape() == DICTIONARY).then(|| Table(unsafe { self.0.child(ANNEX) }))
     }
@@ -187,7 +192,7 @@ impl Heap {
     /// The key that a value stands for, if any.
     #[inline(always)]
     pub fn key(&mut self, value: Value) -> Outcome<Option<Key>> {
-        match value.as_text() {
+        match self.text(value)? {
             Some(text) => self.text_key(text).map(Some),
             None => Key::quick(value).map_or_else(|| self.rare_key(value), |key| Ok(Some(key))),
         }
@@ -196,7 +201,7 @@ impl Heap {
     #[inline]
     pub fn text_key(&mut self, text: Text) -> Outcome<Key> {
         self.charge_bytes(text.len())?;
-        Ok(Key::quick(text.into()).unwrap_or_else(|| Key(integer_of(text.units()).unwrap_or(text.into()))))
+        Ok(Key::of_text(text))
     }
 
     /// The key with this name.
@@ -223,7 +228,7 @@ impl Heap {
     /// The text that a key stands for. A record stands for none.
     #[inline]
     pub fn key_text(&mut self, key: Key) -> Outcome<Option<Text>> {
-        key.0.as_number().map_or(Ok(key.0.as_text()), |number| self.number_text(number).map(Some))
+        key.0.as_number().map_or(Ok(key.0.as_flat_text()), |number| self.number_text(number).map(Some))
     }
 
     #[inline(always)]
@@ -256,7 +261,7 @@ impl Heap {
     /// A long chain of prototypes must not be free.
     #[inline]
     fn charge_hop(&mut self, key: Key) -> Outcome<()> {
-        self.charge(1 + key.0.as_text().map_or(0, |text| text.len() / MAX_SHAPE_KEY_LENGTH))
+        self.charge(1 + key.0.text_length().unwrap_or(0) / MAX_SHAPE_KEY_LENGTH)
     }
 
     /// The field with this name, or `null`.

@@ -1,22 +1,40 @@
 //! The fields of a record that is used as a dictionary: entries in insertion order, and a hash index into them.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
 use super::object::{Header, Kind, Object};
-use super::{Heap, Key, WORD};
+use super::{Heap, Key};
 use crate::fault::Outcome;
 use crate::value::{Tag, Value};
 
 const USED: usize = 1;
 const ALIVE: usize = 2;
-const ENTRIES: usize = 3;
+/// Every entry before this position has been deleted, so a record that is used as a queue finds its first key at once.
+const FIRST: usize = 3;
+const ENTRIES: usize = 4;
 
-/// The key of an entry that has been deleted. The index goes on pointing at it until the table is rebuilt.
-const DELETED: Value = Value::NULL;
+/// A `for…in` has begun on the table, and may need to know the keys that are deleted.
+const WALKED: u8 = Header::OWN;
+
+/// Filling a table looks at the limits after so many entries.
+const ENTRIES_PER_CHECK: usize = 1 << 14;
+
+/// Moving an entry to a new table takes about as long as copying this many bytes.
+const BYTES_PER_MOVE: usize = 64;
+
+/// An entry as a `for…in` sees it.
+pub(super) enum Entry {
+    Alive(Key),
+    /// It was deleted after so many other entries of its table.
+    Deleted(Key, usize),
+}
 
 /// Its capacity is a power of two. The index has twice as many 32-bit buckets, so there is always an empty one. A bucket
 /// holds an entry's position plus one in its low bits, and the top of the key's hash in the bits that are left.
-#[derive(Clone, Copy)]
+///
+/// A deleted entry has a tombstone for its value. Its bucket stays taken until the key comes back or the table is rebuilt.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Table(pub Object);
 
 impl Table {
@@ -26,17 +44,32 @@ impl Table {
     }
 
     fn count(self, which: usize) -> usize {
-        // SAFETY: the counts are among the first three words.
+        // SAFETY: the counts are among the first four words.
         unsafe { self.0.get(which) }.bits() as usize
     }
 
     fn set_count(self, which: usize, count: usize) {
-        // SAFETY: the counts are among the first three words.
+        // SAFETY: the counts are among the first four words.
         unsafe { self.0.init(which, [Value::raw(count as u64)]) };
     }
 
     pub fn len(self) -> usize {
         self.count(ALIVE)
+    }
+
+    pub fn deletions(self) -> usize {
+        self.count(USED) - self.len()
+    }
+
+    /// The positions that hold all the entries that are alive.
+    fn positions(self) -> Range<usize> {
+        self.count(FIRST)..self.count(USED)
+    }
+
+    /// The same, for a `for…in` that begins.
+    pub fn begin_walk(self) -> Range<usize> {
+        self.0.set_header(self.0.header().with(WALKED));
+        self.positions()
     }
 
     pub fn is_full(self) -> bool {
@@ -59,16 +92,31 @@ impl Table {
         self.entry(self.capacity()).cast::<u32>().wrapping_add(index)
     }
 
-    pub fn entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
-        // SAFETY: the entries in use are inside the table.
-        let entry =
-            move |position: usize| unsafe { (Key(self.entry(position).read()), self.entry(position).add(1).read()) };
-        (0..self.count(USED)).map(entry).filter(|(key, _)| key.0 != DELETED)
+    /// The entry at a position, if that is in use.
+    #[inline]
+    pub fn get(self, position: usize) -> Option<Entry> {
+        self.key_and_value(position).map(|(key, value)| match value.has_tag(Tag::Tombstone) {
+            true => Entry::Deleted(key, value.payload() as usize),
+            false => Entry::Alive(key),
+        })
     }
 
-    /// The address of the value for `key`, or else the empty bucket that it would take.
     #[inline(always)]
-    fn probe(self, key: Key, hash: u64) -> Result<*mut Value, *mut u32> {
+    fn key_and_value(self, position: usize) -> Option<(Key, Value)> {
+        // SAFETY: the entries in use are inside the table.
+        (position < self.count(USED)).then(|| unsafe { (Key(*self.entry(position)), *self.entry(position).add(1)) })
+    }
+
+    pub fn entries(self) -> impl DoubleEndedIterator<Item = (Key, Value)> {
+        let entries = self.positions().filter_map(move |position| self.key_and_value(position));
+        entries.filter(|(_, value)| !value.has_tag(Tag::Tombstone))
+    }
+
+    /// Goes along the buckets for `hash`, to the first that is empty or whose entry `is_wanted`.
+    ///
+    /// Gives that bucket, and the address of the entry's value.
+    #[inline(always)]
+    fn probe(self, hash: u64, is_wanted: impl Fn(Value, Value) -> bool) -> (*mut u32, Option<*mut Value>) {
         let mask = 2 * self.capacity() - 1;
         let signature = Table::signature(hash, mask);
         let mut index = hash as usize;
@@ -77,12 +125,12 @@ impl Table {
             // SAFETY: the masked index is inside the index, whose buckets hold positions of entries in use.
             unsafe {
                 if *bucket == 0 {
-                    return Err(bucket);
+                    return (bucket, None);
                 }
                 if *bucket & !(mask as u32) == signature {
                     let entry = self.entry((*bucket as usize & mask) - 1);
-                    if *entry == key.0 || (*entry).is_same_long_text(key.0) {
-                        return Ok(entry.add(1));
+                    if is_wanted(*entry, *entry.add(1)) {
+                        return (bucket, Some(entry.add(1)));
                     }
                 }
             }
@@ -97,34 +145,18 @@ impl Table {
 }
 
 impl Heap {
-    /// Spreads bits, differently in each heap, so that a script cannot choose keys that collide.
-    #[inline(always)]
-    pub(super) fn mix(&self, bits: u64) -> u64 {
-        let fold = |bits: u64| {
-            let product = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
-            product as u64 ^ (product >> 64) as u64
-        };
-        fold(fold(bits ^ self.seed)) >> 2
-    }
-
-    #[inline(always)]
-    pub(super) fn hash_of(&self, key: Value) -> u64 {
-        if !key.is_pointer() {
-            self.mix(key.bits())
-        } else if let Some(text) = key.object_tagged(Tag::Text) {
-            self.text_hash(text)
-        } else {
-            self.mix(key.as_record().map_or(0, |record| record.identity().bits()))
-        }
-    }
-
     /// The address of the value for `key`.
     #[inline(always)]
     pub(super) fn find_in(&self, table: Table, key: Key) -> Option<*mut Value> {
-        table.probe(key, self.hash_of(key.0)).ok()
+        let is_it = |other: Value, value: Value| {
+            (other == key.0 || other.is_same_long_text(key.0)) && !value.has_tag(Tag::Tombstone)
+        };
+        table.probe(self.hash_of(key.0), is_it).1
     }
 
     /// A table of `entries`, whose keys differ, with room for `room` in all.
+    ///
+    /// It burns no fuel, since the additions or deletions that make it necessary have paid for it.
     pub(super) fn new_table(
         &mut self,
         identity: Value,
@@ -133,15 +165,17 @@ impl Heap {
     ) -> Outcome<Table> {
         let capacity = room.max(4).next_power_of_two();
         let header = Header::checked(Kind::Table, capacity)?;
-        self.charge_bytes(header.words() * WORD)?;
+        self.announce_bytes(room * BYTES_PER_MOVE)?;
         let table = Table(self.allocate(header)?);
         // SAFETY: the table is new, and all its words are written.
         unsafe {
             table.0.init(0, [identity]);
             table.0.init(USED, repeat_n(Value::ZERO, header.words() - 2));
         }
-        for (key, value) in entries {
-            self.charge(1)?;
+        for (count, (key, value)) in (1_usize..).zip(entries) {
+            if count.is_multiple_of(ENTRIES_PER_CHECK) {
+                self.check_limits()?;
+            }
             self.insert(table, key, value, false);
         }
         Ok(table)
@@ -152,7 +186,8 @@ impl Heap {
     pub(super) fn insert(&mut self, table: Table, key: Key, value: Value, with_barrier: bool) {
         assert!(!table.is_full());
         let hash = self.hash_of(key.0);
-        let Err(bucket) = table.probe(key, hash) else { return };
+        // A key that comes back takes its old bucket, or its buckets would make an ever longer run.
+        let (bucket, _) = table.probe(hash, |_, value| value.has_tag(Tag::Tombstone));
         let position = table.count(USED);
         // SAFETY: the table is not full, so the entry is inside it, and so is the bucket.
         unsafe {
@@ -169,10 +204,17 @@ impl Heap {
     }
 
     pub(super) fn remove(&mut self, table: Table, key: Key) {
-        if let Some(value) = self.find_in(table, key) {
-            // SAFETY: a value follows its key in the table.
-            unsafe { (*value.sub(1), *value) = (DELETED, Value::NULL) };
-            table.set_count(ALIVE, table.len() - 1);
+        let Some(value) = self.find_in(table, key) else { return };
+        // SAFETY: a value follows its key in the table, and neither new word is a pointer.
+        unsafe {
+            *value = Value::tagged(Tag::Tombstone, table.deletions() as u64);
+            if !table.0.header().has(WALKED) || !key.is_text() {
+                *value.sub(1) = Value::NULL;
+            }
+        }
+        table.set_count(ALIVE, table.len() - 1);
+        while let Some(Entry::Deleted(..)) = table.get(table.count(FIRST)) {
+            table.set_count(FIRST, table.count(FIRST) + 1);
         }
     }
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use pit_linker::Static;
 
 use super::call::Call;
+use super::retry::{Operation, Retry};
 use super::stack::Stack;
-use super::{Cursor, Event, Failure, Frame, LEAVE, Machine};
+use super::{Cursor, Event, Failure, Frame, LEAVE, Machine, Place};
 use crate::code::Code;
 use crate::fault::{Fault, FaultKind, Limit, Outcome};
 use crate::native::Task;
@@ -37,6 +38,10 @@ impl Activations {
         self.latest.as_ref()
     }
 
+    pub fn last_mut(&mut self) -> Option<&mut Activation> {
+        self.latest.as_mut()
+    }
+
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Activation> {
         self.earlier.iter_mut().chain(&mut self.latest)
     }
@@ -63,19 +68,41 @@ impl Activations {
 pub(super) enum State {
     Running,
     Waiting(HostCall),
+    SetBack(Box<Retry>),
     Returned,
     Failed(Box<Failure>),
 }
 
-/// A [`Call`] of a host function. It has positions for pointers, since the stack may move before the host replies.
+impl State {
+    /// The call that has its arguments on the stack, and has not begun.
+    #[inline]
+    pub fn pending_call(&self) -> Option<&HostCall> {
+        match self {
+            State::Waiting(call) => Some(call),
+            State::SetBack(retry) => retry.operation.call(),
+            _ => None,
+        }
+    }
+
+    pub fn pending_call_mut(&mut self) -> Option<&mut HostCall> {
+        match self {
+            State::Waiting(call) => Some(call),
+            State::SetBack(retry) => retry.operation.call_mut(),
+            _ => None,
+        }
+    }
+}
+
+/// A [`Call`] of a host function, or one that is set back. It has positions for pointers, since the stack may move.
 #[derive(Clone, Copy)]
 pub(super) struct HostCall {
     pub callee: Value,
     pub this: Value,
-    arguments: usize,
+    pub arguments: usize,
     count: usize,
     out: usize,
     resume: *const u8,
+    is_tail: bool,
     /// For a property, which is no call to the verifier, the top of the stack afterwards.
     top: Option<usize>,
 }
@@ -83,23 +110,15 @@ pub(super) struct HostCall {
 impl HostCall {
     #[inline]
     pub fn new(stack: &Stack, call: &Call, top: Option<*mut Value>) -> HostCall {
-        let Call { callee, this, count, resume, .. } = *call;
+        let Call { callee, this, count, resume, is_tail, .. } = *call;
         let (arguments, out) = (stack.index_of(call.arguments), stack.index_of(call.out));
-        HostCall { callee, this, arguments, count, out, resume, top: top.map(|top| stack.index_of(top)) }
+        HostCall { callee, this, arguments, count, out, resume, is_tail, top: top.map(|top| stack.index_of(top)) }
     }
 
     #[inline]
-    fn call(&self, stack: &Stack) -> Call {
-        let HostCall { callee, this, count, resume, .. } = *self;
-        Call {
-            callee,
-            this,
-            arguments: stack.slot(self.arguments),
-            count,
-            out: stack.slot(self.out),
-            resume,
-            is_tail: false,
-        }
+    pub fn call(&self, stack: &Stack) -> Call {
+        let HostCall { callee, this, count, resume, is_tail, .. } = *self;
+        Call { callee, this, arguments: stack.slot(self.arguments), count, out: stack.slot(self.out), resume, is_tail }
     }
 }
 
@@ -107,10 +126,10 @@ impl Machine {
     /// The position of the first slot that nothing needs.
     #[inline]
     pub(super) fn top(&self) -> usize {
-        match self.activations.last().map(|activation| &activation.state) {
+        match self.activations.last().map(|activation| activation.state.pending_call()) {
             None => 0,
-            Some(State::Waiting(call)) => call.arguments + call.count,
-            Some(_) => self.stack.index_of(self.cursor.fp) + self.frame_size(),
+            Some(Some(call)) => call.arguments + call.count,
+            Some(None) => self.stack.index_of(self.cursor.fp) + self.frame_size(),
         }
     }
 
@@ -118,8 +137,7 @@ impl Machine {
     pub(super) fn frame_size(&self) -> usize {
         match self.cursor.instance() {
             Some(instance) => {
-                let image = instance.code().image();
-                image.functions[image.function_at(instance.offset_of(self.cursor.ip))].frame_size as usize
+                instance.code().image().functions[instance.function_at(self.cursor.ip)].frame_size as usize
             }
             None if self.cursor.ip == LEAVE => HOST_FRAME_SLOTS,
             None => Task::SLOTS,
@@ -192,6 +210,8 @@ impl Machine {
         // SAFETY: the call's slots are above the top of the stack, and `set_arguments` makes room for them.
         unsafe {
             self.set_arguments(&mut call, arguments)?;
+            // The result of an earlier call must not be kept alive.
+            call.out.write(Value::NULL);
             self.push_frame(Frame { caller: self.cursor.copied(), out: self.sp })?;
             self.cursor = Cursor { ip: LEAVE, fp: call.out, statics: std::ptr::null_mut() };
             self.activations.push(Activation { state: State::Running, may_pause });
@@ -244,11 +264,18 @@ impl Machine {
         self.waiting().map(|call| (call.callee, call.this, unsafe { call.call(&self.stack).arguments() }.0))
     }
 
-    /// Takes up the call that waits for the host, if there is one.
+    /// Takes up the call that waits for the host, if there is one and the script may go on.
+    ///
+    /// The host's work burns no fuel, so the clock and the interrupt are looked at after every call.
     #[inline]
     fn stop_waiting(&mut self) -> Option<HostCall> {
         let waiting = *self.waiting()?;
         self.set_state(State::Running);
+        if let Err(limit) = self.heap.check_limits() {
+            self.raise(limit.into());
+            return None;
+        }
+        self.heap.meter.end_slice_if_late();
         self.heap.needs_attention = self.heap.has_chores() || self.watcher.is_some();
         Some(waiting)
     }
@@ -263,19 +290,29 @@ impl Machine {
         }
     }
 
-    /// Disrupts from the call that waits, with an engine error or else with a thrown value.
-    pub(crate) fn fail_from_host(&mut self, reason: Result<Value, Fault>) {
-        match (self.stop_waiting(), reason) {
-            (None, _) => {}
-            (_, Ok(thrown)) => self.throw(thrown, false),
-            (_, Err(fault)) => self.raise(fault),
+    /// Disrupts from the call that waits with an engine error, or sets it back.
+    pub(crate) fn fail_from_host(&mut self, fault: Fault) {
+        if let Some(waiting) = self.stop_waiting() {
+            self.fail(fault, Operation::Answer(waiting));
+        }
+    }
+
+    /// Disrupts from the call that waits, with what ended a call that the host made meanwhile.
+    pub(crate) fn pass_on_from_host(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
+        // A limit that the inner call reached is still reached, and this is where it was met first.
+        let reached = self.heap.check_limits().err();
+        let is_that_limit = reached.is_some() && reason.as_ref().is_err_and(|fault| fault.limit() == reached);
+        if (is_that_limit && self.waiting().is_some()) || self.stop_waiting().is_some() {
+            self.set_state(State::Running);
+            self.go_on_unwinding(reason, trace);
         }
     }
 
     /// Turns the call that waits into a call of `callee`.
     pub(crate) fn forward_from_host(&mut self, callee: Value, arguments: impl ExactSizeIterator<Item = Value>) {
         let Some(waiting) = self.stop_waiting() else { return };
-        let mut call = Call { callee, this: Value::NULL, ..waiting.call(&self.stack) };
+        self.heap.set_restartable(false);
+        let mut call = Call { callee, this: Value::NULL, is_tail: false, ..waiting.call(&self.stack) };
         let outcome = match waiting.top {
             Some(_) => Err(Fault::new(FaultKind::Host, "a property must give its value at once")),
             // SAFETY: as in `return_from_host`.

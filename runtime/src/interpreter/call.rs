@@ -1,6 +1,7 @@
 //! Calls of anything, in full. The handlers shortcut only that of a closure with enough arguments.
 
 use super::activation::HostCall;
+use super::retry::Operation;
 use super::{Cursor, Frame, Machine, RESUME_TASK};
 use crate::fault::{Blame, Fault, Outcome};
 use crate::heap::{Array, Closure, copy_few};
@@ -48,11 +49,18 @@ impl Machine {
         }
     }
 
-    /// [`Machine::invoke`], kept out of a path where it is rare.
+    /// [`Machine::invoke`], as an operation of its own: a setback repeats this call, and not what led to it.
+    ///
+    /// # Safety
+    /// As for [`Machine::invoke`].
     #[inline(never)]
-    unsafe fn invoke_apart(&mut self, call: Call) -> Outcome<()> {
+    pub(super) unsafe fn invoke_or_fail(&mut self, call: Call) {
+        self.heap.checkpoint();
+        let saved = HostCall::new(&self.stack, &call, None);
         // SAFETY: the caller vouches for the call.
-        unsafe { self.invoke(call) }
+        if let Err(fault) = unsafe { self.invoke(call) } {
+            self.fail(fault, Operation::Call(saved));
+        }
     }
 
     /// Whether there is fuel for a call, a free frame, and room for one whose arguments start here.
@@ -153,8 +161,23 @@ impl Machine {
         Ok(())
     }
 
-    /// Calls what needs more than a frame or a plain function. It loops, since one call can turn into another.
-    unsafe fn invoke_other(&mut self, mut call: Call) -> Outcome<()> {
+    /// Calls what needs more than a frame or a plain function.
+    unsafe fn invoke_other(&mut self, call: Call) -> Outcome<()> {
+        let mut replacement = None;
+        // SAFETY: `invoke` vouches for the call.
+        match (unsafe { self.follow_call(call, &mut replacement) }, replacement) {
+            // The instruction's own arguments have been overwritten, so it is the later call that runs again.
+            (Err(fault), Some(replacement)) => {
+                self.fail(fault, Operation::Call(replacement));
+                Ok(())
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Makes a call. It loops, since one call can turn into another, which it then notes in `replacement`.
+    #[inline(always)]
+    unsafe fn follow_call(&mut self, mut call: Call, replacement: &mut Option<HostCall>) -> Outcome<()> {
         // SAFETY: `invoke` vouches for the call, and each change to it makes room first.
         unsafe {
             loop {
@@ -188,6 +211,8 @@ impl Machine {
                 } else {
                     return Err(not_a_function(call.callee));
                 }
+                *replacement = Some(HostCall::new(&self.stack, &call, None));
+                self.heap.checkpoint();
                 self.heap.charge(1)?;
             }
         }
@@ -253,18 +278,13 @@ impl Machine {
                             let caller = Cursor { ip: RESUME_TASK, fp, statics: std::ptr::null_mut() };
                             self.push_frame_unchecked(Frame { caller, out });
                             self.cursor = self.enter_filled(closure, arguments);
-                            Ok(())
                         }
-                        _ => self.invoke_apart(Call {
-                            callee,
-                            this,
-                            arguments,
-                            count,
-                            out,
-                            resume: RESUME_TASK,
-                            is_tail: false,
-                        }),
+                        _ => {
+                            let resume = RESUME_TASK;
+                            self.invoke_or_fail(Call { callee, this, arguments, count, out, resume, is_tail: false });
+                        }
                     }
+                    Ok(())
                 }
             }
         }

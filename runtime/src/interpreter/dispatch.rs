@@ -140,9 +140,10 @@ pub(super) unsafe fn slow<F: Form>(
 #[inline(never)]
 unsafe fn run_slow<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine) {
     machine.cursor = Cursor { ip, fp, statics };
+    machine.heap.checkpoint();
     // SAFETY: `slow` vouches for the form.
     if let Err(fault) = F::Handler::slow::<F>(unsafe { Here::new(machine.cursor, machine) }) {
-        machine.raise(fault);
+        machine.fail_instruction(fault);
     }
 }
 

@@ -16,6 +16,7 @@ mod call;
 mod dispatch;
 mod generator;
 mod handlers;
+mod retry;
 mod roots;
 mod stack;
 mod unwind;
@@ -34,7 +35,8 @@ use self::activation::{Activations, State};
 use self::stack::{Frame, Stack};
 use crate::budget::Budget;
 use crate::fault::Limit;
-use crate::heap::{Heap, Instance, Statistics};
+use crate::heap::{Extent, Heap, Instance, Statistics};
+use crate::meter::{Slice, StopSignal};
 use crate::value::Value;
 
 /// What the frames of the runtime itself run.
@@ -81,6 +83,10 @@ pub enum Event {
     Paused,
     /// The script is at a point that the [`Watch`] asked for.
     Watched,
+    /// An operation or a collection is too long for the slice's allowance. It is done when the machine runs again.
+    Overrun,
+    /// The heap has been collected, and there is still no room. It fails unless other heaps on the budget free some.
+    OutOfMemory,
 }
 
 /// One heap, and the calls that are under way in it.
@@ -94,6 +100,7 @@ pub struct Machine {
     /// The value of the last call that returned to the host.
     pub(crate) result: Value,
     caught: Option<Box<unwind::Caught>>,
+    shortage: Option<Box<retry::Shortage>>,
     pub(crate) handles: roots::Handles,
     watcher: Option<Box<watch::Watcher>>,
 }
@@ -114,6 +121,7 @@ impl Machine {
             activations: Activations::default(),
             result: Value::NULL,
             caught: None,
+            shortage: None,
             handles: roots::Handles::default(),
             watcher: None,
         }
@@ -133,6 +141,11 @@ impl Machine {
                 // SAFETY: the call is running, so the cursor is where a handler or `invoke` left it.
                 State::Running => unsafe { self.execute() },
                 State::Waiting(_) => return Event::HostCall,
+                State::SetBack(_) => {
+                    if let Some(event) = self.retry() {
+                        return event;
+                    }
+                }
                 State::Returned | State::Failed(_) => return self.end_activation(),
             }
         }
@@ -146,26 +159,35 @@ impl Machine {
             self.raise(fault);
             return None;
         }
-        let checks_cap = is_tick_over || self.heap.wants_collection();
+        if self.heap.wants_collection() && self.must_give_way_to_collect(self.heap.due_extent()) {
+            return Some(Event::Overrun);
+        }
+        let checks_cap = is_tick_over || self.heap.wants_collection() || self.heap.is_overdrawn();
         self.tidy_up();
-        if checks_cap && self.is_past_cap() {
-            self.raise(Limit::Memory.into());
+        // A collection cannot fail, so its survivors may have pushed the heap past the cap, as may an overdraft.
+        if checks_cap && !self.is_within_cap() {
+            self.set_back_for_cap();
             return None;
         }
-        if self.heap.meter.is_slice_over() && self.activations.last().is_some_and(|activation| activation.may_pause) {
+        if self.heap.meter.is_slice_over() && self.may_pause() {
             return Some(Event::Paused);
         }
         self.heap.needs_attention = false;
         self.watch(is_tick_over)
     }
 
-    /// Whether what is live is more than the cap. A collection cannot fail, so its survivors may have pushed past that.
-    fn is_past_cap(&mut self) -> bool {
-        let is_over = |budget: &Budget| budget.memory_used() > budget.memory_limit();
-        if is_over(self.budget()) {
-            self.collect_garbage();
-        }
-        is_over(self.budget())
+    fn may_pause(&self) -> bool {
+        self.activations.last().is_some_and(|activation| activation.may_pause)
+    }
+
+    /// Whether a collection would be too long for the slice, and can be left until the machine runs again.
+    fn must_give_way_to_collect(&self, extent: Extent) -> bool {
+        extent >= Extent::Full && self.heap.meter.is_past_allowance(self.heap.collection_work()) && self.may_pause()
+    }
+
+    fn is_within_cap(&mut self) -> bool {
+        self.heap.forget_overdraft();
+        self.budget().has_room_for(0)
     }
 
     /// Frees native buffers, and collects if that is due.
@@ -173,14 +195,39 @@ impl Machine {
     pub(crate) fn tidy_up(&mut self) {
         self.heap.release_scratch();
         if self.heap.wants_collection() {
-            self.collect();
+            self.collect_as_due();
         }
     }
 
-    /// Frees everything that cannot be reached.
+    #[cold]
+    fn collect_as_due(&mut self) {
+        let extent = self.heap.due_extent();
+        if !self.must_give_way_to_collect(extent) {
+            self.clear_dead_slots_before(extent);
+            self.collect(extent);
+        }
+    }
+
+    /// Frees everything that cannot be reached, and gives back the room that was kept for speed.
     pub fn collect_garbage(&mut self) {
-        self.heap.request_full_collection();
-        self.collect();
+        self.heap.release_scratch();
+        self.collect(Extent::Thorough);
+        self.trim_stack();
+    }
+
+    /// Frees all that it can, since the cap has been reached. Even a variable goes, if no code will read it again.
+    pub fn make_all_room(&mut self) {
+        self.clear_dead_slots_before(Extent::Thorough);
+        self.collect_garbage();
+    }
+
+    /// Whether work in a [`Scope`](crate::Scope) has passed the cap. Asking settles that, unless a script is running.
+    #[inline]
+    pub fn take_overdraft(&mut self) -> bool {
+        self.heap.is_overdrawn() && {
+            self.heap.release_scratch();
+            !self.is_within_cap()
+        }
     }
 
     /// The limits that it runs under.
@@ -195,9 +242,25 @@ impl Machine {
         self.heap.restart_meter();
     }
 
-    /// Makes a call that may pause do so after this much more fuel.
-    pub fn set_slice(&mut self, fuel: Option<u64>) {
-        self.heap.set_slice(fuel);
+    /// Makes a call that may pause do so after this slice.
+    pub fn set_slice(&mut self, slice: Option<Slice>) {
+        self.heap.set_slice(slice);
+    }
+
+    /// Lets another thread stop its scripts.
+    pub fn set_stop_signal(&mut self, signal: Arc<StopSignal>) {
+        self.heap.meter.stop_signal = Some(signal);
+    }
+
+    /// Whether its [`StopSignal`] says that no further call of the host may begin.
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.heap.meter.is_stopped()
+    }
+
+    /// Fails if the script has to stop. A limit that has been reached stays so until [`Machine::restart_meter`].
+    pub fn check_limits(&mut self) -> Result<(), Limit> {
+        self.heap.check_limits()
     }
 
     /// All the fuel that it has burnt.
@@ -222,7 +285,14 @@ impl Machine {
 
     /// Takes note that an actor's turn is over, so that a heap that does little at a time stays small.
     pub fn rest(&mut self) {
+        self.result = Value::NULL;
         self.heap.rest();
+    }
+
+    /// If a machine that has nothing to do would gain by [`Machine::collect_garbage`], about how much work that is.
+    #[inline]
+    pub fn trimming_work(&self) -> Option<u64> {
+        self.heap.is_worth_trimming().then(|| self.heap.collection_work())
     }
 
     /// What its collector has done.

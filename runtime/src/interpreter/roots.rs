@@ -2,10 +2,20 @@
 
 use std::sync::Arc;
 
-use super::Machine;
-use super::activation::State;
-use crate::heap::{Collector, Instance};
+use hashbrown::HashMap;
+
+use super::{Cursor, Frame, LEAVE, Machine};
+use crate::heap::{Collector, Extent};
 use crate::value::Value;
+
+/// An ordinary full collection looks for dead slots only in a heap of this size.
+const LEAST_HEAP_ANALYSED: usize = 4 << 20;
+
+/// It then analyses one byte of code for this many bytes of the heap, which keeps that a small part of its time.
+const HEAP_BYTES_PER_CODE_BYTE: usize = 512;
+
+/// A thorough one analyses up to this many bytes of code.
+const MAX_CODE_ANALYSED: usize = 4 << 20;
 
 /// Keeps a value alive, and follows it when it moves. It is cheap to clone, and may be dropped on any thread.
 #[derive(Clone, Debug)]
@@ -72,28 +82,80 @@ impl Handles {
 }
 
 impl Machine {
-    pub(super) fn collect(&mut self) {
+    pub(super) fn collect(&mut self, extent: Extent) {
         let top = self.top();
         let Machine { heap, cursor, stack, activations, result, caught, handles, .. } = self;
         let visit_roots = |collector: &mut Collector| {
-            stack.clear_from(top).iter_mut().for_each(|slot| collector.visit(slot));
-            handles.visit(collector);
-            caught.iter_mut().for_each(|caught| collector.visit(&mut caught.value));
-            collector.visit(result);
-            for activation in activations.iter_mut() {
-                if let State::Waiting(call) = &mut activation.state {
-                    collector.visit(&mut call.callee);
-                    collector.visit(&mut call.this);
-                }
-            }
             if collector.is_full() {
                 for cursor in stack.frames().iter().map(|frame| frame.caller).chain([*cursor]) {
+                    let Some(instance) = cursor.instance() else { continue };
                     // An instance never moves, so it only has to be marked.
-                    collector.visit(&mut cursor.instance().map_or(Value::NULL, Instance::value));
+                    collector.visit(&mut instance.value());
+                    // SAFETY: by rule 4 this is the frame's environment, and the stack has not been visited yet.
+                    unsafe { collector.keep_frame_variables(instance, cursor.ip, *cursor.fp.sub(1)) };
                 }
             }
+            stack.clear_from(top).iter_mut().for_each(|slot| collector.visit(slot));
+            handles.visit(collector);
+            collector.visit(result);
+            for call in activations.iter_mut().filter_map(|activation| activation.state.pending_call_mut()) {
+                collector.visit(&mut call.callee);
+                collector.visit(&mut call.this);
+            }
         };
+        // A value that nothing else holds cannot be thrown again, so its origin need not be remembered.
+        let mut last_caught = caught.as_ref().map(|caught| caught.value);
         // SAFETY: between instructions, these are all the values that the machine has, and the host has only handles.
-        unsafe { heap.collect(visit_roots) };
+        unsafe { heap.collect(extent, top * size_of::<Value>(), &mut last_caught, visit_roots) };
+        match (caught.as_mut(), last_caught) {
+            (Some(caught), Some(value)) => caught.value = value,
+            _ => *caught = None,
+        }
+    }
+
+    /// Clears the slots that no code will read again, if the collection that follows is worth the analysis.
+    ///
+    /// Temporaries and the variables of finished blocks stay in their frame, and would keep their values alive.
+    pub(super) fn clear_dead_slots_before(&mut self, extent: Extent) {
+        let mut code_to_analyse = match (extent, self.heap.held_bytes()) {
+            (Extent::Thorough, _) => MAX_CODE_ANALYSED,
+            (Extent::Full, held @ LEAST_HEAP_ANALYSED..) => held / HEAP_BYTES_PER_CODE_BYTE,
+            _ => return,
+        };
+        let mut dead_slots: HashMap<(*const u8, Option<u32>), Vec<u32>> = HashMap::new();
+        let pending = self.activations.last().and_then(|activation| activation.state.pending_call());
+        let end = self.stack.slot(pending.map_or_else(|| self.top(), |call| call.arguments));
+        for (cursor, result, end) in self.frames_with_bounds(end) {
+            let Some(instance) = cursor.instance() else { continue };
+            let slots = dead_slots.entry((cursor.ip, result)).or_insert_with(|| {
+                let image = instance.code().image();
+                let size = image.functions[instance.function_at(cursor.ip)].code.len();
+                let Some(left) = code_to_analyse.checked_sub(size) else { return Vec::new() };
+                code_to_analyse = left;
+                image.dead_slots(instance.offset_of(cursor.ip), result)
+            });
+            for slot in slots.iter().map(|&slot| cursor.fp.wrapping_add(slot as usize)).take_while(|&slot| slot < end) {
+                // SAFETY: the slot is in the frame, and `null` is good in any slot.
+                unsafe { slot.write(Value::NULL) };
+            }
+        }
+    }
+
+    /// Each frame, innermost first, with the slot that its call will write and the end of the slots that are its own.
+    fn frames_with_bounds(&self, end: *mut Value) -> impl Iterator<Item = (Cursor, Option<u32>, *mut Value)> {
+        let mut callee = self.cursor;
+        let callers = self.stack.frames().iter().rev().filter_map(move |&Frame { caller, out }| {
+            let callee = std::mem::replace(&mut callee, caller);
+            // A frame beneath a call from the host is in the middle of an instruction, and is left as it is.
+            if callee.ip == LEAVE {
+                return None;
+            }
+            // SAFETY: below a script's frame are its environment and at least one more slot.
+            let is_generator = || unsafe { *callee.fp.sub(2) }.as_generator().is_some();
+            let below = callee.instance().map_or(0, |_| 1 + usize::from(is_generator()));
+            let result = (out.addr() - caller.fp.addr()) / size_of::<Value>();
+            Some((caller, Some(result as u32), callee.fp.wrapping_sub(below)))
+        });
+        [(self.cursor, None, end)].into_iter().chain(callers)
     }
 }

@@ -16,6 +16,8 @@ const HOST_FRAMES: usize = 2;
 /// Slots beyond a frame that the runtime uses to make a call on its behalf.
 const SLACK: usize = 6;
 
+const FIRST_FRAMES: usize = 8;
+
 /// The limit is raised by at least this many slots at a time.
 const STEP: usize = 32;
 
@@ -51,7 +53,7 @@ pub(super) struct Stack {
 impl Stack {
     pub fn new() -> Stack {
         let margin = Task::SLOTS + SLACK;
-        let (mut slots, mut frames) = (vec![Value::NULL; STEP + margin], vec![NO_FRAME; 8]);
+        let (mut slots, mut frames) = (vec![Value::NULL; STEP + margin], vec![NO_FRAME; FIRST_FRAMES]);
         let (limit, frame_top) = (slots.as_mut_ptr().wrapping_add(STEP), frames.as_mut_ptr());
         let frame_end = frame_top.wrapping_add(frames.len());
         Stack { limit, frame_top, frame_end, slots, frames, margin, max_depth: DEFAULT_MAX_DEPTH, reserved: 0 }
@@ -80,6 +82,10 @@ impl Stack {
     /// The frames of the calls that are under way, outermost first.
     pub fn frames(&self) -> &[Frame] {
         &self.frames[..self.depth()]
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.slots.capacity() * size_of::<Value>() + self.frames.capacity() * size_of::<Frame>()
     }
 
     pub fn set_max_depth(&mut self, depth: usize) {
@@ -169,15 +175,15 @@ impl Machine {
             let ample = length.max(capacity + capacity / 2);
             self.reserve_stack((ample - capacity) * size_of::<Value>())?;
             self.stack.slots.try_reserve_exact(ample - self.stack.slots.len()).map_err(|_| Limit::Memory)?;
-            self.follow_stack(old_base);
+            self.follow_stack(old_base, self.stack.depth());
         }
         self.stack.slots.resize(length, Value::NULL);
         (self.stack.limit, self.stack.margin) = (self.stack.slot(limit), margin);
         Ok(())
     }
 
-    fn follow_stack(&mut self, old_base: *mut Value) {
-        let (base, depth) = (self.stack.base(), self.stack.depth());
+    fn follow_stack(&mut self, old_base: *mut Value, depth: usize) {
+        let base = self.stack.base();
         let follow = |slot: &mut *mut Value| *slot = base.wrapping_byte_add(slot.addr().wrapping_sub(old_base.addr()));
         follow(&mut self.cursor.fp);
         follow(&mut self.sp);
@@ -192,19 +198,24 @@ impl Machine {
     #[inline]
     pub(super) fn shrink_stack(&mut self) {
         if self.stack.reserved > KEPT * size_of::<Value>() + self.stack.margin * 2 * size_of::<Value>() {
-            self.replace_stack();
+            self.trim_stack();
         }
     }
 
+    /// Gives back the room above the calls that are under way.
     #[cold]
-    fn replace_stack(&mut self) {
-        let Stack { margin, max_depth, reserved, .. } = self.stack;
-        let mut stack = Stack { margin, ..Stack::new() };
-        stack.slots.resize(STEP + margin, Value::NULL);
-        stack.limit = stack.slot(STEP);
-        stack.set_max_depth(max_depth);
-        stack.reserved = (margin * size_of::<Value>()).min(reserved);
-        self.heap.release(reserved - stack.reserved);
-        (self.cursor.fp, self.sp, self.stack) = (stack.base(), stack.base(), stack);
+    pub(super) fn trim_stack(&mut self) {
+        let (top, depth, old_base) = (self.top(), self.stack.depth(), self.stack.base());
+        let stack = &mut self.stack;
+        let size_before = stack.size_in_bytes();
+        stack.clear_from(top);
+        stack.slots.shrink_to_fit();
+        stack.limit = stack.slot(stack.slots.len() - stack.margin);
+        stack.frames.truncate(depth.max(FIRST_FRAMES));
+        stack.frames.shrink_to_fit();
+        let freed = (size_before - stack.size_in_bytes()).min(stack.reserved);
+        stack.reserved -= freed;
+        self.heap.release(freed);
+        self.follow_stack(old_base, depth);
     }
 }

@@ -9,7 +9,7 @@ use super::activation::State;
 use super::{Cursor, Handle, LEAVE, Machine};
 use crate::code::Code;
 use crate::fault::{Cause, Fault, Outcome};
-use crate::heap::{Environment, GeneratorState, Instance};
+use crate::heap::{Environment, GeneratorState, Heap, Instance};
 use crate::value::Value;
 
 /// A trace that gets this long loses its middle half.
@@ -44,6 +44,29 @@ pub(super) struct Caught {
     trace: Vec<Place>,
 }
 
+impl Caught {
+    /// What a handler gets. A limit cannot be caught, so it is the error here.
+    fn thrown_value(&self, heap: &mut Heap) -> Outcome<Value> {
+        /// About what a disruption costs.
+        const FUEL: usize = 16;
+        match self.fault.as_ref().map(Fault::cause) {
+            Some(Cause::Limit(limit)) => Err((*limit).into()),
+            Some(Cause::Error { kind, message, help, .. }) if self.value.is_null() => {
+                let message = &help.as_ref().map_or_else(|| message.clone(), |help| format!("{message}; {help}"));
+                heap.charge(FUEL)?;
+                let record = heap.new_record(None, 2)?;
+                for (name, text) in [("kind", kind.name()), ("message", message)] {
+                    let text = heap.new_text(text)?;
+                    heap.set_named_field(record, name, text)?;
+                }
+                Value::from(record).freeze();
+                Ok(record.into())
+            }
+            _ => heap.charge(FUEL).map(|()| self.value),
+        }
+    }
+}
+
 /// The offset of the instruction at a cursor. That of a caller is the one that made the call.
 pub(super) fn offset_in(instance: Instance, cursor: Cursor, is_caller: bool) -> u32 {
     let offset = instance.offset_of(cursor.ip);
@@ -62,7 +85,7 @@ pub(super) fn extend_trace(trace: &mut Vec<Place>, instance: Instance, offset: u
         last.frames += 1;
         return;
     }
-    if trace.len() == MAX_TRACE {
+    if trace.len() >= MAX_TRACE {
         let omitted: usize =
             trace.drain(MAX_TRACE / 4..MAX_TRACE * 3 / 4).map(|place| place.frames + place.omitted).sum();
         trace[MAX_TRACE / 4 - 1].omitted += omitted;
@@ -87,6 +110,12 @@ impl Machine {
         }
     }
 
+    /// Disrupts with an engine error or a thrown value that has come through the places of `trace` already.
+    pub(super) fn go_on_unwinding(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
+        let value = *reason.as_ref().unwrap_or(&Value::NULL);
+        self.unwind(Caught { value, fault: reason.err(), trace }, false);
+    }
+
     fn unwind(&mut self, mut disruption: Caught, mut is_traced: bool) {
         self.heap.needs_attention = true;
         let mut is_caller = false;
@@ -97,13 +126,13 @@ impl Machine {
                 }
                 let (image, offset) = (instance.code().image(), instance.offset_of(self.cursor.ip));
                 if let Some(guard) = image.guard_at(offset) {
-                    match self.thrown_value(&disruption) {
+                    match self.heap.without_restart(|heap| disruption.thrown_value(heap)) {
                         Ok(value) => return self.enter_handler(instance, guard, Caught { value, ..disruption }),
                         Err(limit) => disruption.fault = Some(limit),
                     }
                 }
                 if let Some(generator) = self.running_generator()
-                    && image.function_at(instance.offset_of(generator.ip())) == image.function_at(offset)
+                    && instance.function_at(generator.ip()) == image.function_at(offset)
                 {
                     generator.set_state(GeneratorState::Ended);
                 }
@@ -115,27 +144,6 @@ impl Machine {
         let Caught { value, fault, trace } = disruption;
         let reason = fault.map_or_else(|| Ok(self.handles.add(value)), Err);
         self.set_state(State::Failed(Box::new(Failure { reason, trace })));
-    }
-
-    /// What a handler gets. A limit cannot be caught, so it is the error here.
-    fn thrown_value(&mut self, disruption: &Caught) -> Outcome<Value> {
-        /// About what a disruption costs.
-        const FUEL: usize = 16;
-        match disruption.fault.as_ref().map(Fault::cause) {
-            Some(Cause::Limit(limit)) => Err((*limit).into()),
-            Some(Cause::Error { kind, message, help, .. }) if disruption.value.is_null() => {
-                let message = &help.as_ref().map_or_else(|| message.clone(), |help| format!("{message}; {help}"));
-                self.heap.charge(FUEL)?;
-                let record = self.heap.new_record(None, 2)?;
-                for (name, text) in [("kind", kind.name()), ("message", message)] {
-                    let text = self.heap.new_text(text)?;
-                    self.heap.set_named_field(record, name, text)?;
-                }
-                Value::from(record).freeze();
-                Ok(record.into())
-            }
-            _ => self.heap.charge(FUEL).map(|()| disruption.value),
-        }
     }
 
     fn enter_handler(&mut self, instance: Instance, guard: Guard, caught: Caught) {

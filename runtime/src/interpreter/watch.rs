@@ -37,6 +37,8 @@ impl Machine {
     pub fn set_watch(&mut self, watch: Option<Watch>) {
         self.watcher = watch.map(|watch| Box::new(Watcher { watch, last: Instant::now(), is_shown: false, noise: 1 }));
         self.heap.needs_attention = true;
+        // An instruction that ran again would be shown twice.
+        self.heap.meter.is_stressed &= !matches!(watch, Some(Watch::Steps));
     }
 
     pub(super) fn watch(&mut self, is_tick_over: bool) -> Option<Event> {
@@ -91,7 +93,7 @@ impl Machine {
         let cursors = self.stack.frames().iter().map(|frame| frame.caller).chain([self.cursor]);
         let at_top_level = |cursor: Cursor| {
             let instance = cursor.instance()?;
-            (instance.code().image().function_at(instance.offset_of(cursor.ip)) == 0).then(|| instance.shared_code())
+            (instance.function_at(cursor.ip) == 0).then(|| instance.shared_code())
         };
         cursors.filter_map(at_top_level).collect()
     }

@@ -38,7 +38,7 @@ fn array(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
             Ok(heap.array_of(count, repeat_n(second, count))?.into())
         };
     }
-    if let Some(text) = source.as_text() {
+    if let Some(text) = heap.text(source)? {
         return Ok(super::texts::split(heap, text, second)?.into());
     }
     Ok(source.as_record().map(|record| keys(heap, record)).transpose()?.into())
@@ -84,7 +84,7 @@ fn reverse(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     if let Some(source) = source.as_array() {
         return Ok(heap.array_of(source.len(), source.iter().rev())?.into());
     }
-    let Some(text) = source.as_text() else { return Ok(Value::NULL) };
+    let Some(text) = heap.text(source)? else { return Ok(Value::NULL) };
     let reversed = match text.units() {
         Units::Narrow(units) => reversed(heap, units).and_then(|units| heap.text_of(Units::Narrow(&units))),
         Units::Wide(units) => reversed(heap, units).and_then(|units| heap.text_of(Units::Wide(&units))),

@@ -200,7 +200,7 @@ fn write_dec64(heap: &mut Heap, given: Given) -> Outcome<Value> {
 }
 
 fn write_text(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, text) = (given.blob(0)?, given.typed(1, "a text", Value::as_text)?);
+    let (blob, text) = (given.blob(0)?, heap.flatten(given.typed(1, "a text", Value::as_any_text)?)?);
     heap.charge(text.len())?;
     let characters = text.units().chars();
     append(heap, blob, bits::text_bits(characters.clone()), |writer| writer.text(characters))

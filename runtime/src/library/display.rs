@@ -5,7 +5,7 @@ use pit_linker::lexical::is_name;
 
 use crate::fault::{Limit, Outcome};
 use crate::formats::number_print::NumberBuffer;
-use crate::heap::{Heap, Key, Text, TextBuilder, Units};
+use crate::heap::{AnyText, Heap, Key, Text, TextBuilder, Units};
 use crate::value::{Type, Value};
 
 /// So many open containers are quicker to search than to hash.
@@ -21,11 +21,44 @@ impl Heap {
 
 /// Appends the display form of `value`.
 pub(crate) fn write(heap: &mut Heap, out: &mut TextBuilder, value: Value) -> Outcome<()> {
-    match value.as_text() {
+    match heap.text(value)? {
         Some(text) => out.push_units(heap, text.units()),
         None if is_container(value) => Nesting::default().write(heap, out, value),
         None => write_leaf(heap, out, value),
     }
+}
+
+/// The display forms of `values` with `separator` between them, for a template or `text(array)`.
+///
+/// If one of them is a long text, the others are written around that. So a loop that builds a text in this way takes
+/// linear time, as it does with `+`. As for [`Heap::concat`], this comes last in an operation.
+pub(crate) fn join(
+    heap: &mut Heap,
+    values: impl ExactSizeIterator<Item = Value> + Clone,
+    separator: Text,
+) -> Outcome<AnyText> {
+    let (mut length, mut longest) = (values.len().saturating_sub(1) * separator.len(), (0, AnyText::from(Text::EMPTY)));
+    for (position, text) in values.clone().enumerate().filter_map(|(at, value)| Some((at, value.as_any_text()?))) {
+        length += text.len();
+        if text.len() > longest.1.len() {
+            longest = (position, text);
+        }
+    }
+    let shared = Some(longest).filter(|(_, text)| text.is_long() && text.len() > length / 4);
+    let mut out = TextBuilder::with_room(heap, length - shared.map_or(0, |(_, text)| text.len()))?;
+    let mut gap = 0;
+    for (position, value) in values.enumerate() {
+        heap.charge(usize::from(position % 4 == 3))?;
+        if position > 0 && separator.len() > 0 {
+            out.push_units(heap, separator.units())?;
+        }
+        match shared {
+            Some((skipped, _)) if skipped == position => gap = out.units().len(),
+            _ => write(heap, &mut out, value)?,
+        }
+    }
+    let Some((_, middle)) = shared else { return out.finish(heap).map(AnyText::from) };
+    heap.surround(out.units().slice(0..gap), middle, out.units().slice(gap..out.units().len()))
 }
 
 fn is_container(value: Value) -> bool {
@@ -37,7 +70,7 @@ fn write_leaf(heap: &mut Heap, out: &mut TextBuilder, value: Value) -> Outcome<(
     if let Some(number) = value.as_number() {
         return out.push_units(heap, Units::Narrow(NumberBuffer::new().print(number).as_bytes()));
     }
-    if let Some(text) = value.as_text() {
+    if let Some(text) = heap.text(value)? {
         return super::json::write_quoted(heap, out, text.units());
     }
     if let Some(blob) = value.as_blob() {

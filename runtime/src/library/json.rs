@@ -57,7 +57,7 @@ fn plain_length<U: Unit>(units: &[U]) -> usize {
 
 fn decode(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [source, reviver] = arguments.first();
-    let source = source.as_text().ok_or_else(|| unsuitable("json.decode", "a text", 0, source))?;
+    let source = heap.text(source)?.ok_or_else(|| unsuitable("json.decode", "a text", 0, source))?;
     if !reviver.is_null() && !reviver.is_function() {
         return Err(unsuitable("json.decode", "a function as its reviver", 1, reviver));
     }
@@ -81,7 +81,7 @@ fn indent(heap: &mut Heap, space: Value) -> Outcome<Text> {
         Value::NULL => 1,
         Value::FALSE => 0,
         _ if let Some(count) = space.as_number() => count as usize,
-        _ if let Some(text) = space.as_text() => {
+        _ if let Some(text) = heap.text(space)? => {
             return heap.text_of(text.units().slice(0..text.len().min(MAX_INDENT)));
         }
         _ => return Err(unsuitable("json.encode", "a count, a text or `false` as its space", 1, space)),

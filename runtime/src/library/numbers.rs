@@ -101,7 +101,7 @@ fn extreme_of(
 
 fn number(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [value, notation] = arguments.first();
-    Ok(match value.as_text() {
+    Ok(match heap.text(value)? {
         Some(text) => parse(heap, text, notation)?.into(),
         None if value.is_number() => value,
         None => value.as_logical().map(usize::from).into(),
@@ -119,7 +119,7 @@ fn parse(heap: &mut Heap, text: Text, notation: Value) -> Outcome<Option<f64>> {
     heap.charge(text.len() / 8)?;
     let source = heap.utf8(&text)?;
     let Some(notation) = notation.given() else { return Ok(number_parse::parse(&source)) };
-    let Some(style) = notation.as_text() else {
+    let Some(style) = heap.text(notation)? else {
         return Ok(notation.as_number().and_then(Radix::new).and_then(|radix| radix.parse(&source)));
     };
     // A grouped number is copied without its separators.

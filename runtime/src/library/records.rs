@@ -6,7 +6,7 @@ use super::walk::{Plan, Walk};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Key, Record};
 use crate::native::{Action, Arguments, Native, Next, Task};
-use crate::value::Value;
+use crate::value::{Type, Value};
 
 pub(super) static INTRINSICS: [Native; 6] = [
     Native::calling("object", object),
@@ -68,10 +68,11 @@ fn from_keys(
 }
 
 /// Asks the callback of `object(keys, f)` for the next key's value.
-fn next_key(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+fn next_key(_: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
     let mut walk = Walk(task);
     let Some(key) = walk.advance() else { return Ok(Next::Done(walk.output())) };
-    Ok(if heap.key(key)?.is_some() { walk.call_back(take_value) } else { Next::Done(Value::NULL) })
+    let is_key = matches!(key.type_of(), Type::Text | Type::Number | Type::Record);
+    Ok(if is_key { walk.call_back(take_value) } else { Next::Done(Value::NULL) })
 }
 
 fn take_value(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next> {
@@ -128,7 +129,7 @@ pub(crate) fn splat(heap: &mut Heap, record: Record) -> Outcome<Record> {
     for holder in chain.into_iter().rev().chain([record]) {
         for (key, value) in heap.fields(holder)? {
             heap.charge(1)?;
-            heap.charge_bytes(key.value().as_text().map_or(0, |text| text.len()))?;
+            heap.charge_bytes(key.value().text_length().unwrap_or(0))?;
             if value.is_function() {
                 // A function that is left out still hides an inherited field of its name.
                 heap.delete_field(flat, key)?;
@@ -196,6 +197,7 @@ mod tests {
         assert!(!links.iter().any(|link| link.is_stone()));
 
         heap.budget().renew(None, None);
+        heap.restart_meter();
         super::stone(&mut heap, links[1000]).unwrap();
         assert!(links.iter().all(|link| link.is_stone()));
     }

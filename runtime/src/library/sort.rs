@@ -34,7 +34,7 @@ fn sort(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
 
 /// The field `key` of each record, and the element or character at `index` of each array or text.
 fn parts(heap: &mut Heap, source: Array, key: Key, index: Option<usize>) -> Outcome<Array> {
-    let key_length = key.value().as_text().map_or(0, |text| text.len());
+    let key_length = key.value().text_length().unwrap_or(0);
     let parts = heap.new_array(source.len())?;
     for element in source.iter() {
         heap.charge(1)?;
@@ -44,7 +44,7 @@ fn parts(heap: &mut Heap, source: Array, key: Key, index: Option<usize>) -> Outc
         } else if let Some(array) = element.as_array() {
             index.and_then(|index| array.get(index)).into()
         } else {
-            let character = element.as_text().zip(index).and_then(|(text, index)| text.units().get(index));
+            let character = heap.text(element)?.zip(index).and_then(|(text, index)| text.units().get(index));
             character.map(|character| heap.character(character)).transpose()?.into()
         };
         heap.push(parts, part)?;

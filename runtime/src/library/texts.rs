@@ -15,12 +15,12 @@ use super::display;
 use crate::fault::Outcome;
 use crate::formats::number_format;
 use crate::formats::radix::Radix;
-use crate::heap::{Array, Blob, Heap, Text, TextBuilder, Units};
+use crate::heap::{AnyText, Blob, Heap, Text, TextBuilder, Units};
 use crate::native::{Arguments, Native};
 use crate::value::Value;
 
 pub(super) static INTRINSICS: [Native; 16] = [
-    Native::plain("text", |heap, arguments| Ok(text(heap, arguments)?.into())),
+    Native::plain("text", |heap, arguments| text(heap, arguments)),
     Native::plain("search", searching::search),
     Native::calling("replace", searching::replace),
     Native::plain("extract", searching::extract),
@@ -35,8 +35,8 @@ pub(super) static INTRINSICS: [Native; 16] = [
     Native::plain("pad_start", |heap, arguments| pad(heap, arguments, Side::Start)),
     Native::plain("pad_end", |heap, arguments| pad(heap, arguments, Side::End)),
     Native::plain("character", character),
-    Native::plain("codepoint", |_, arguments| {
-        Ok(arguments.get(0).as_text().and_then(Text::first).map(|first| first as usize).into())
+    Native::plain("codepoint", |heap, arguments| {
+        Ok(first_character(heap, arguments.get(0))?.map(|first| first as usize).into())
     }),
 ];
 
@@ -52,44 +52,44 @@ enum Side {
     End,
 }
 
-/// A part of a text.
-#[inline]
-fn part(heap: &mut Heap, text: Text, range: Range<usize>) -> Outcome<Text> {
-    if range.len() == text.len() { Ok(text) } else { heap.text_of(text.units().slice(range)) }
-}
-
 /// The range of a slice, if `from` and `to` are suitable.
 #[inline]
-fn slice_range(text: Text, from: Value, to: Value) -> Option<Range<usize>> {
+fn slice_range(text: AnyText, from: Value, to: Value) -> Option<Range<usize>> {
     let (from, to) = (position(from, text.len(), 0)?, position(to, text.len(), text.len())?);
     (from <= to).then_some(from..to)
 }
 
 /// An argument that is a text, or is left out and so empty.
-fn text_or_empty(given: Value) -> Option<Text> {
-    given.given().map_or(Some(Text::EMPTY), Value::as_text)
+fn text_or_empty(heap: &mut Heap, given: Value) -> Outcome<Option<Text>> {
+    heap.text(given.given().unwrap_or(Value::EMPTY_TEXT))
 }
 
-fn text(heap: &mut Heap, arguments: Arguments) -> Outcome<Option<Text>> {
+#[inline]
+fn first_character(heap: &mut Heap, value: Value) -> Outcome<Option<char>> {
+    let start = value.as_any_text().map(|text| heap.glance(text, 0..text.len().min(1))).transpose()?;
+    Ok(start.and_then(|(start, _)| start.first()))
+}
+
+fn text(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [value, second, third] = arguments.first();
-    if let Some(text) = value.as_text() {
-        slice_range(text, second, third).map(|range| part(heap, text, range)).transpose()
+    Ok(if let Some(text) = value.as_any_text() {
+        slice_range(text, second, third).map(|range| heap.slice(text, range)).transpose()?.into()
     } else if let Some(number) = value.as_number() {
-        if second.is_null() { heap.number_text(number).map(Some) } else { number_in(heap, number, second) }
+        if second.is_null() { heap.number_text(number)?.into() } else { number_in(heap, number, second)?.into() }
     } else if let Some(array) = value.as_array() {
-        text_or_empty(second).map(|separator| join(heap, array, separator)).transpose()
+        let Some(separator) = text_or_empty(heap, second)? else { return Ok(Value::NULL) };
+        heap.charge(array.len())?;
+        display::join(heap, array.iter(), separator)?.into()
     } else if let Some(blob) = value.as_blob() {
-        decode_utf8(heap, blob)
+        decode_utf8(heap, blob)?.into()
     } else {
-        let mut out = TextBuilder::new();
-        display::write(heap, &mut out, value)?;
-        out.finish(heap).map(Some)
-    }
+        display::join(heap, [value].into_iter(), Text::EMPTY)?.into()
+    })
 }
 
 /// A number in a radix or a format, if `notation` is one.
 fn number_in(heap: &mut Heap, number: f64, notation: Value) -> Outcome<Option<Text>> {
-    let written = match notation.as_text() {
+    let written = match heap.text(notation)? {
         Some(format) => {
             heap.charge(format.len() / 8)?;
             number_format::format(number, &heap.utf8(&format)?)
@@ -98,20 +98,6 @@ fn number_in(heap: &mut Heap, number: f64, notation: Value) -> Outcome<Option<Te
     };
     heap.charge(NUMBER_FORMAT_FUEL + written.as_ref().map_or(0, String::len))?;
     written.map(|written| heap.new_text(&written)).transpose()
-}
-
-fn join(heap: &mut Heap, array: Array, separator: Text) -> Outcome<Text> {
-    heap.charge(array.len() / 8)?;
-    let texts: usize = array.iter().filter_map(Value::as_text).map(Text::len).sum();
-    let mut out = TextBuilder::with_room(heap, texts + array.len().saturating_sub(1) * separator.len())?;
-    for (index, element) in array.iter().enumerate() {
-        heap.charge(1)?;
-        if index > 0 && separator.len() > 0 {
-            out.push_units(heap, separator.units())?;
-        }
-        display::write(heap, &mut out, element)?;
-    }
-    out.finish(heap)
 }
 
 fn decode_utf8(heap: &mut Heap, blob: Blob) -> Outcome<Option<Text>> {
@@ -124,13 +110,13 @@ fn decode_utf8(heap: &mut Heap, blob: Blob) -> Outcome<Option<Text>> {
 
 fn trim(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, unwanted] = arguments.first();
-    let Some(text) = text.as_text() else { return Ok(Value::NULL) };
-    let kept = match unwanted.as_text() {
+    let Some(text) = heap.text(text)? else { return Ok(Value::NULL) };
+    let kept = match heap.text(unwanted)? {
         Some(set) => trimmed(heap, text.units(), 1 + set.len() / 8, |c| set.units().chars().any(|other| other == c))?,
         None if unwanted.is_null() => trimmed(heap, text.units(), 1, |c| c.is_control() || is_space(c))?,
         None => return Ok(Value::NULL),
     };
-    Ok(part(heap, text, kept)?.into())
+    Ok(heap.slice(text.into(), kept)?.into())
 }
 
 /// What is left between the unwanted characters at either end. Each test burns `fuel`.
@@ -153,7 +139,7 @@ fn recase(
     ascii: impl Fn(&u8) -> u8,
     unicode: fn(&str) -> String,
 ) -> Outcome<Value> {
-    let Some(text) = arguments.get(0).as_text() else { return Ok(Value::NULL) };
+    let Some(text) = heap.text(arguments.get(0))? else { return Ok(Value::NULL) };
     let recased = match text.units() {
         Units::Narrow(units) if units.is_ascii() => {
             let mut recased = Vec::new();
@@ -187,7 +173,7 @@ fn recase_unicode(heap: &mut Heap, text: Text, convert: fn(&str) -> String) -> O
 fn normalize(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     /// The normalizer holds a whole run of combining marks twice over, and the text may be one such run.
     const BYTES_PER_MARK: usize = 16;
-    let Some(text) = arguments.get(0).as_text() else { return Ok(Value::NULL) };
+    let Some(text) = heap.text(arguments.get(0))? else { return Ok(Value::NULL) };
     // All of Latin-1 is composed.
     let Units::Wide(units) = text.units() else { return Ok(text.into()) };
     let mut paid = Ok(());
@@ -210,19 +196,23 @@ fn normalize(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
 }
 
 fn has_affix(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value> {
-    let [Some(text), Some(affix)] = arguments.first().map(Value::as_text) else { return Ok(Value::NULL) };
+    let (Some(text), Some(affix)) = (arguments.get(0).as_any_text(), heap.text(arguments.get(1))?) else {
+        return Ok(Value::NULL);
+    };
     let Some(spare) = text.len().checked_sub(affix.len()) else { return Ok(Value::FALSE) };
     heap.charge_bytes(affix.units().bytes().len())?;
     let range = match side {
         Side::Start => 0..affix.len(),
         Side::End => spare..text.len(),
     };
-    Ok(text.units().slice(range).compare(affix.units()).is_eq().into())
+    let (text, range) = heap.glance(text, range)?;
+    Ok((text.units().slice(range) == affix.units()).into())
 }
 
 fn repeat(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, count, separator] = arguments.first();
-    let (Some(text), Some(count), Some(separator)) = (text.as_text(), count.as_index(), text_or_empty(separator))
+    let (Some(text), Some(count), Some(separator)) =
+        (heap.text(text)?, count.as_index(), text_or_empty(heap, separator)?)
     else {
         return Ok(Value::NULL);
     };
@@ -235,8 +225,8 @@ fn repeat(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
 
 fn pad(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value> {
     let [text, width, fill] = arguments.first();
-    let fill = fill.given().map_or(Some(' '), |fill| fill.as_text().filter(|fill| fill.len() == 1)?.first());
-    let (Some(text), Some(width), Some(fill)) = (text.as_text(), width.as_integer(), fill) else {
+    let fill = fill.given().map_or(Some(' '), |fill| fill.as_flat_text().filter(|fill| fill.len() == 1)?.first());
+    let (Some(text), Some(width), Some(fill)) = (text.as_any_text(), width.as_integer(), fill) else {
         return Ok(Value::NULL);
     };
     let missing = usize::try_from(width).unwrap_or(0).saturating_sub(text.len());
@@ -246,7 +236,7 @@ fn pad(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value> {
     let mut padding = TextBuilder::new();
     padding.push(heap, fill)?;
     padding.cycle_to(heap, missing)?;
-    let padding = padding.finish(heap)?;
+    let padding = padding.finish(heap)?.into();
     let padded = match side {
         Side::Start => heap.concat(padding, text),
         Side::End => heap.concat(text, padding),
@@ -256,9 +246,9 @@ fn pad(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value> {
 
 fn character(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let value = arguments.get(0);
-    let character = match value.as_text() {
-        Some(text) => text.first(),
-        None => value.as_index().and_then(|point| char::from_u32(point.try_into().ok()?)),
+    let character = match value.as_index() {
+        Some(point) => point.try_into().ok().and_then(char::from_u32),
+        None => first_character(heap, value)?,
     };
     Ok(character.map_or(Ok(Text::EMPTY), |character| heap.character(character))?.into())
 }

@@ -48,7 +48,7 @@ fn number(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
         zone_at(heap, NAME, arguments, 2)?;
         return Ok(time::now().into());
     }
-    let text = moment.as_text().ok_or_else(|| unsuitable(NAME, "a record or a text", 0, moment))?;
+    let text = heap.text(moment)?.ok_or_else(|| unsuitable(NAME, "a record or a text", 0, moment))?;
     let text = string_of(heap, &text)?;
     let seconds = with_format(heap, NAME, arguments, 1, |pattern, zone| time::parse(&text, pattern, zone))?;
     match seconds {
@@ -164,7 +164,7 @@ fn with_format<T>(
         return Ok(convert(None, &zone_at(heap, function, arguments, position + 1)?));
     };
     let zone_comes_later = "a zone comes after the format, which may be `null`";
-    let format = given.as_text().ok_or_else(|| {
+    let format = heap.text(given)?.ok_or_else(|| {
         let fault = unsuitable(function, "a text as its format", position, given);
         if given.is_number() { fault.with_help(zone_comes_later) } else { fault }
     })?;
@@ -185,7 +185,7 @@ fn with_format<T>(
 fn zone_at(heap: &mut Heap, function: &str, arguments: Arguments, position: usize) -> Outcome<Zone> {
     heap.charge(CONVERSION_FUEL)?;
     let Some(given) = arguments.get(position).given() else { return Ok(Zone::UTC) };
-    let zone = match (given.as_number(), given.as_text()) {
+    let zone = match (given.as_number(), heap.text(given)?) {
         (Some(hours), _) => Zone::from_hours(hours),
         (_, Some(name)) => Zone::from_name(&string_of(heap, &name)?),
         _ => return Err(unsuitable(function, "hours or a name as its zone", position, given)),

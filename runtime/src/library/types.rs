@@ -42,7 +42,7 @@ fn test(arguments: Arguments, holds: impl Fn(Value) -> bool) -> Outcome<Value> {
 
 #[inline(always)]
 fn test_character(arguments: Arguments, holds: impl Fn(char) -> bool) -> Outcome<Value> {
-    let only = arguments.get(0).as_text().filter(|text| text.len() == 1).and_then(|text| text.units().get(0));
+    let only = arguments.get(0).as_flat_text().filter(|text| text.len() == 1).and_then(|text| text.units().get(0));
     Ok(only.is_some_and(holds).into())
 }
 
@@ -55,7 +55,7 @@ fn is_data(value: Value) -> bool {
 }
 
 fn is_whitespace(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
-    let Some(text) = arguments.get(0).as_text() else { return Ok(Value::FALSE) };
+    let Some(text) = heap.text(arguments.get(0))? else { return Ok(Value::FALSE) };
     let length = text.len();
     for start in (0..length).step_by(PIECE) {
         let piece = text.units().slice(start..length.min(start + PIECE));

@@ -1,6 +1,6 @@
 //! The state of a task that calls a function for each element of an array.
 
-use crate::heap::{Array, Text};
+use crate::heap::{AnyText, Array, Text};
 use crate::native::{Action, Next, Step, Task};
 use crate::value::Value;
 
@@ -20,6 +20,7 @@ pub(super) trait Slots {
     fn set_count(&mut self, slot: usize, count: usize);
     fn array(&self, slot: usize) -> Array;
     fn text(&self, slot: usize) -> Text;
+    fn any_text(&self, slot: usize) -> AnyText;
 }
 
 /// A count as a task keeps it, which needs no conversion to a double and back.
@@ -46,7 +47,12 @@ impl Slots for Task {
 
     #[inline(always)]
     fn text(&self, slot: usize) -> Text {
-        self.state[slot].as_text().expect("the task has put a text in this slot")
+        self.state[slot].as_flat_text().expect("the task has put a flat text in this slot")
+    }
+
+    #[inline(always)]
+    fn any_text(&self, slot: usize) -> AnyText {
+        self.state[slot].as_any_text().expect("the task has put a text in this slot")
     }
 }
 

@@ -11,10 +11,10 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
     if let Some(record) = target.as_record() {
         return Ok(heap.key(key)?.map(|key| heap.field(record, key)).transpose()?.flatten().into());
     }
-    match (target.as_array(), target.as_text(), key.as_index()) {
+    match (target.as_array(), target.as_any_text(), key.as_index()) {
         (Some(array), _, Some(index)) => Ok(array.at(index)),
-        (_, Some(text), Some(index)) => Ok(text.units().get(index).map(|c| heap.character(c)).transpose()?.into()),
-        (Some(_), ..) | (_, Some(_), _) if key.as_text().is_some_and(|key| key.is("length")) => {
+        (_, Some(text), Some(index)) => Ok(heap.character_at(text, index)?.into()),
+        (Some(_), ..) | (_, Some(_), _) if key.as_flat_text().is_some_and(|key| key.is("length")) => {
             Err(habits::length(target))
         }
         _ => Ok(Value::NULL),
@@ -23,7 +23,7 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
 
 /// `target[key]`, in order to call it. For a proxy that is the key itself, which the call then passes on.
 pub(crate) fn method(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> {
-    match key.as_text() {
+    match heap.text(key)? {
         Some(_) if target.parameter_count() == Some(2) => Ok(key),
         Some(name) if target.as_record().is_none() && !target.is_null() => Err(habits::method(target, name)),
         _ => get(heap, target, key),
@@ -112,6 +112,6 @@ pub(crate) fn pop(array: Value) -> Outcome<Value> {
 
 /// `length(value)`
 pub(crate) fn length(value: Value) -> Value {
-    let elements = value.as_array().map(Array::len).or(value.as_text().map(|text| text.len()));
+    let elements = value.as_array().map(Array::len).or(value.text_length());
     elements.or_else(|| value.as_blob().map(|blob| blob.bits())).or_else(|| value.parameter_count()).into()
 }

@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::Heap;
+use crate::heap::{AnyText, Heap};
 use crate::value::{MAX_EXACT, Value};
 
 const NULL_HELP: &str = "null comes from a missing field, element or argument, or from a result such as `1 / 0`";
 
 #[inline]
 pub(crate) fn add(heap: &mut Heap, left: Value, right: Value) -> Outcome<Value> {
-    match (left.as_text(), right.as_text()) {
+    match (left.as_any_text(), right.as_any_text()) {
         (Some(left), Some(right)) => Ok(heap.concat(left, right)?.into()),
         _ if left.is_number() && right.is_number() => Ok(Value::number(left.float() + right.float())),
         _ => Err(cannot_add(left, right)),
@@ -54,9 +54,8 @@ pub(crate) fn numbers(operator: &str, left: Value, right: Value) -> Outcome<(f64
 }
 
 pub(crate) fn compare(heap: &mut Heap, left: Value, right: Value) -> Outcome<Ordering> {
-    if let (Some(left), Some(right)) = (left.as_text(), right.as_text()) {
-        heap.charge(left.len().min(right.len()) / 32)?;
-        return Ok(left.units().compare(right.units()));
+    if let (Some(left), Some(right)) = (left.as_any_text(), right.as_any_text()) {
+        return compare_texts(heap, left, right);
     }
     left.float().partial_cmp(&right.float()).ok_or_else(|| {
         let fault = mismatch(format!("cannot compare {} with {}", left.described(), right.described()), left, right);
@@ -66,6 +65,23 @@ pub(crate) fn compare(heap: &mut Heap, left: Value, right: Value) -> Outcome<Ord
             "only two numbers or two texts have an order"
         })
     })
+}
+
+/// Compares in pieces that grow, so that texts which differ early cost little however long they are.
+fn compare_texts(heap: &mut Heap, left: AnyText, right: AnyText) -> Outcome<Ordering> {
+    const FIRST_PIECE: usize = 256;
+    let (left, right) = (heap.flatten(left)?, heap.flatten(right)?);
+    let (common, mut start) = (left.len().min(right.len()), 0);
+    while start < common {
+        let piece = start..common.min(2 * start + FIRST_PIECE);
+        heap.charge(piece.len() / 32)?;
+        start = piece.end;
+        let order = left.units().slice(piece.clone()).compare(right.units().slice(piece));
+        if order.is_ne() {
+            return Ok(order);
+        }
+    }
+    Ok(left.len().cmp(&right.len()))
 }
 
 /// `f64::floor` is a library call on plain x86-64.

@@ -7,6 +7,4 @@ mod spread;
 
 pub(crate) use access::{append, contains, delete, get, length, method, pop, put};
 pub(crate) use arithmetic::{add, compare, floor, number, numbers, power, remainder, to_int32};
-pub(crate) use spread::{
-    SPREAD, array_rest, define_all, next_key, record_rest, start_keys, start_values, try_append_all,
-};
+pub(crate) use spread::{SPREAD, array_rest, define_all, record_rest, start_keys, start_values, try_append_all};

@@ -1,7 +1,7 @@
 //! What takes a collection apart: spread, the rest of a destructuring, and the starts of `for…of` and `for…in`.
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Array, GeneratorState, Heap, KeyWalk};
+use crate::heap::{Array, GeneratorState, Heap};
 use crate::native::{Native, Next, Task};
 use crate::value::Value;
 
@@ -19,49 +19,28 @@ pub(crate) fn start_values(subject: Value) -> Outcome<()> {
 
 /// The state of a `for…in` over `subject`.
 pub(crate) fn start_keys(heap: &mut Heap, subject: Value) -> Outcome<Value> {
-    let keys = match (subject.as_record(), subject.as_array()) {
-        (Some(record), _) => {
-            let fields = heap.fields(record)?;
-            let keys = fields.iter().map(|(key, _)| key).filter(|key| key.is_text());
-            heap.array_of(keys.clone().count(), keys.map(|key| key.value()))?.into()
-        }
-        (_, Some(array)) => array.len().into(),
+    match (subject.as_record(), subject.as_array()) {
+        (Some(record), _) => heap.walk_keys(record),
+        (_, Some(array)) => heap.walk_indexes(array),
         _ => {
             let fault = Fault::wrong_type(format!("cannot visit the keys of {}", subject.described())).at(0, subject);
-            return Err(fault.with_help("`for…in` takes a record or an array"));
-        }
-    };
-    heap.new_key_walk(KeyWalk { subject, keys })
-}
-
-/// The first key from `position` on that is still there, and its position.
-pub(crate) fn next_key(heap: &mut Heap, walk: KeyWalk, position: usize) -> Outcome<Option<(Value, usize)>> {
-    let (Some(record), Some(keys)) = (walk.subject.as_record(), walk.keys.as_array()) else {
-        let end = walk.keys.as_index().min(walk.subject.as_array().map(Array::len));
-        return Ok((Some(position) < end).then(|| (position.into(), position)));
-    };
-    for position in position..keys.len() {
-        if let Some(key) = heap.key(keys.at(position))?
-            && heap.own_field(record, key).is_some()
-        {
-            return Ok(Some((heap.key_text(key)?.into(), position)));
+            Err(fault.with_help("`for…in` takes a record or an array"))
         }
     }
-    Ok(None)
 }
 
 /// Appends the elements or characters of `source` from `start` on. Gives false if it is neither an array nor a text.
 pub(crate) fn try_append_all(heap: &mut Heap, target: Array, source: Value, start: usize) -> Outcome<bool> {
-    let Some(length) = source.as_array().map(Array::len).or(source.as_text().map(|text| text.len())) else {
-        return Ok(false);
-    };
-    for index in start..length {
+    let (array, text) = (source.as_array(), heap.text(source)?);
+    let Some(length) = array.map(Array::len).or(text.map(|text| text.len())) else { return Ok(false) };
+    let length_before = target.len();
+    let appended = (start..length).try_for_each(|index| {
         heap.charge(1)?;
-        let element =
-            source.as_array().map_or_else(|| super::get(heap, source, index.into()), |array| Ok(array.at(index)))?;
-        heap.push(target, element)?;
-    }
-    Ok(true)
+        let element = array.map_or_else(|| super::get(heap, source, index.into()), |array| Ok(array.at(index)))?;
+        heap.push(target, element)
+    });
+    // The operation may run again, and must then find the array as it was.
+    appended.map(|()| true).or_else(|fault| target.truncate(length_before).and(Err(fault)))
 }
 
 /// Appends all the values of a generator, its second argument, to its first.

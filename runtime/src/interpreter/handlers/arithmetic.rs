@@ -188,7 +188,7 @@ impl Handler for op::Length {
     #[inline(always)]
     fn fast<F: Form>(at: At<F>) -> Exit {
         let a = at.input::<0>();
-        match (a.as_array(), a.as_text()) {
+        match (a.as_array(), a.as_any_text()) {
             (Some(array), _) => at.give(array.len()),
             (_, Some(text)) => at.give(text.len()),
             _ => at.slow(),

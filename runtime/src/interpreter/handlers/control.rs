@@ -25,8 +25,9 @@ macro_rules! equality {
             #[inline(always)]
             fn second<F: Form>(at: At<F>) -> Exit {
                 let (a, b) = at.pair();
-                let first = |value: Value| value.as_text().and_then(|text| text.first());
-                let may_be_equal = a.is_number() || (a.common_text_length(b).is_some() && first(a) == first(b));
+                let texts = || a.as_flat_text().zip(b.as_flat_text());
+                let may_be_equal = a.is_number()
+                    || (a.common_text_length(b).is_some() && texts().is_none_or(|(a, b)| a.first() == b.first()));
                 if may_be_equal { at.slow() } else { at.decide(!$when_equal) }
             }
 
@@ -201,7 +202,7 @@ impl Handler for op::ForNext {
     #[inline(always)]
     fn second<F: Form>(mut at: At<F>) -> Exit {
         let (subject, position) = (at.input::<0>(), at.input::<1>().bits() as usize);
-        let Some(item) = subject.as_text().and_then(|text| text.try_character(position)) else { return at.slow() };
+        let Some(item) = subject.as_flat_text().and_then(|text| text.try_character(position)) else { return at.slow() };
         give_item(&mut at, item, after(position));
         at.jump()
     }
@@ -217,8 +218,8 @@ impl Handler for op::ForNext {
                 let (out, arguments, resume) = (at.rest().wrapping_add(2), at.rest().wrapping_add(4), at.cursor.ip);
                 // SAFETY: the slots just above the loop's state are free. The generator returns to this instruction,
                 // with the stack as it is now.
-                return unsafe {
-                    at.machine.invoke(Call {
+                unsafe {
+                    at.machine.invoke_or_fail(Call {
                         callee: subject,
                         this: Value::NULL,
                         arguments,
@@ -226,12 +227,13 @@ impl Handler for op::ForNext {
                         out,
                         resume,
                         is_tail: false,
-                    })
-                };
+                    });
+                }
+                return Ok(());
             }
             (!has_ended).then_some((yielded, Value::ZERO))
         } else if let Some(walk) = subject.as_key_walk() {
-            operators::next_key(at.heap(), walk, position)?.map(|(key, position)| (key, after(position)))
+            at.heap().next_key(walk, position)?.map(|(key, position)| (key, after(position)))
         } else {
             operators::get(at.heap(), subject, position.into())?
                 .given()

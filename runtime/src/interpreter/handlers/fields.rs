@@ -28,6 +28,7 @@ fn host_member(heap: &mut Heap, target: Value, member: Member, key: Value) -> Ou
 /// Calls the getter of a host object, or with a value its setter, in place of the instruction.
 #[cold]
 fn call_accessor<F: Form>(at: Here<F>, callee: Value, this: Value, value: Option<Value>) -> Outcome<()> {
+    at.machine.heap.charge(1)?;
     let free = at.cursor.fp.wrapping_add(at.machine.frame_size());
     let (out, arguments) = (if value.is_some() { free } else { at.out() }, free.wrapping_add(2));
     // SAFETY: there is some slack above every frame.
@@ -35,7 +36,7 @@ fn call_accessor<F: Form>(at: Here<F>, callee: Value, this: Value, value: Option
     let call = Call { callee, this, arguments, count: value.iter().len(), out, resume: at.next_ip(), is_tail: false };
     let waiting = HostCall::new(&at.machine.stack, &call, Some(at.next_sp()));
     at.machine.wait_for_host(waiting);
-    at.machine.heap.charge(1)
+    Ok(())
 }
 
 #[inline(always)]
@@ -151,7 +152,7 @@ macro_rules! element_reads {
 
             #[inline(always)]
             fn second<F: Form>(at: At<F>) -> Exit {
-                let (Some(text), Some(index)) = (at.input::<0>().as_text(), exact(at.input::<1>())) else { return at.slow() };
+                let (Some(text), Some(index)) = (at.input::<0>().as_flat_text(), exact(at.input::<1>())) else { return at.slow() };
                 at.give_or_slow(text.try_character(index as usize))
             }
 

@@ -2,7 +2,7 @@
 
 use super::{At, Exit, Form, Handler, Here, op};
 use crate::fault::Outcome;
-use crate::heap::TextBuilder;
+use crate::heap::Text;
 use crate::interpreter::call::Call;
 use crate::library::display;
 use crate::operators;
@@ -50,7 +50,7 @@ impl Handler for op::ArrayFrom {
     #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (heap, values) = at.counted();
-        let array = heap.array_from(values)?;
+        let array = heap.array_literal(values)?;
         at.done_with(array)
     }
 }
@@ -81,9 +81,7 @@ impl Handler for op::Concat {
     #[inline(always)]
     fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
         let (heap, values) = at.counted();
-        let mut builder = TextBuilder::new();
-        values.iter().try_for_each(|&value| display::write(heap, &mut builder, value))?;
-        let text = builder.finish(heap)?;
+        let text = display::join(heap, values.iter().copied(), Text::EMPTY)?;
         at.done_with(text)
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! As in JavaScript, the callback gets the key as a text, and the array or record that holds it as `this`. The whole
 //! value is held by a record of its own, under an empty key.
+//!
+//! A step changes its path many times, so it is done [`Heap::without_restart`].
 
 use super::check_cycle;
 use super::encode::{self, Style};
@@ -100,10 +102,13 @@ impl Path {
 
 /// Passes each part of `value` through `reviver`, children first.
 pub(super) fn revive(heap: &mut Heap, value: Value, reviver: Value) -> Outcome<Action> {
-    Ok(Task::start(ask_reviver, [reviver, Path::new(heap, value)?.0.into()]))
+    Ok(Task::start(
+        |heap, task, _| heap.without_restart(|heap| ask_reviver(heap, task)),
+        [reviver, Path::new(heap, value)?.0.into()],
+    ))
 }
 
-fn ask_reviver(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+fn ask_reviver(heap: &mut Heap, task: &mut Task) -> Outcome<Next> {
     let path = Path(task.array(PATH));
     let value = loop {
         let Some(key) = path.key() else { break path.leave()? };
@@ -115,7 +120,7 @@ fn ask_reviver(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
         check_open(path, part)?;
         path.enter(heap, part, None, Value::NULL)?;
     };
-    path.call(heap, task, value, take_revived)
+    path.call(heap, task, value, |heap, task, value| heap.without_restart(|heap| take_revived(heap, task, value)))
 }
 
 fn take_revived(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next> {
@@ -124,7 +129,7 @@ fn take_revived(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next>
         return Ok(Next::Done(value));
     }
     path.store(heap, Path::HOLDER, value)?;
-    ask_reviver(heap, task, Value::NULL)
+    ask_reviver(heap, task)
 }
 
 fn check_open(path: Path, container: Value) -> Outcome<()> {
@@ -133,25 +138,39 @@ fn check_open(path: Path, container: Value) -> Outcome<()> {
 
 /// Passes each part of `value` through `replacer`, parents first, and encodes the results.
 pub(super) fn replace(heap: &mut Heap, value: Value, replacer: Value, style: Style) -> Outcome<Action> {
-    Ok(Task::start(ask_replacer, [replacer, Path::new(heap, value)?.0.into(), style.indent.into(), style.keys.into()]))
+    let state = [replacer, Path::new(heap, value)?.0.into(), style.indent.into(), style.keys.into()];
+    Ok(Task::start(ask_or_encode, state))
 }
 
-fn ask_replacer(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+fn ask_or_encode(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+    if let Some(call) = heap.without_restart(|heap| ask_replacer(heap, task))? {
+        return Ok(call);
+    }
+    task.checkpoint(heap, ask_or_encode);
+    let copy = operators::get(heap, Path(task.array(PATH)).get(Path::COPY), Text::EMPTY.into())?;
+    Ok(Next::Done(encode::encode(heap, copy, Style { indent: task.text(INDENT), keys: None })?.into()))
+}
+
+/// Asks about the next part, if there is one.
+fn ask_replacer(heap: &mut Heap, task: &mut Task) -> Outcome<Option<Next>> {
     let path = Path(task.array(PATH));
     loop {
         if let Some(key) = path.key() {
             let part = operators::get(heap, path.get(Path::HOLDER), key)?;
-            return path.call(heap, task, part, take_replaced);
+            let then: Step = |heap, task, value| {
+                heap.without_restart(|heap| take_replaced(heap, task, value))?;
+                ask_or_encode(heap, task, Value::NULL)
+            };
+            return path.call(heap, task, part, then).map(Some);
         }
         if path.depth() == 1 {
-            let copy = operators::get(heap, path.get(Path::COPY), Text::EMPTY.into())?;
-            return Ok(Next::Done(encode::encode(heap, copy, Style { indent: task.text(INDENT), keys: None })?.into()));
+            return Ok(None);
         }
         path.leave()?;
     }
 }
 
-fn take_replaced(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next> {
+fn take_replaced(heap: &mut Heap, task: &Task, value: Value) -> Outcome<()> {
     let path = Path(task.array(PATH));
     let copy: Option<Value> = match (value.as_array(), value.as_record()) {
         (Some(array), _) => Some(heap.new_array(array.len())?.into()),
@@ -163,5 +182,5 @@ fn take_replaced(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next
         check_open(path, value)?;
         path.enter(heap, value, task.state[KEYS].as_array(), copy)?;
     }
-    ask_replacer(heap, task, Value::NULL)
+    Ok(())
 }

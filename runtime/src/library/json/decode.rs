@@ -183,7 +183,7 @@ impl<'a, U: Unit> Reader<'a, U> {
     fn shared_key(&mut self, units: Units) -> Outcome<Text> {
         let length = units.len();
         if let Units::Narrow(units) = units
-            && let Some(short) = Value::short_text(units).and_then(Value::as_text)
+            && let Some(short) = Value::short_text(units).and_then(Value::as_flat_text)
         {
             return Ok(short);
         }
@@ -325,7 +325,7 @@ fn record_of(heap: &mut Heap, parts: &[Value]) -> Outcome<Value> {
     let record = heap.new_record(None, if is_shaped { fields.len() } else { 0 })?;
     for &[key, value] in fields {
         heap.charge(1)?;
-        let key = heap.text_key(key.as_text().unwrap_or(Text::EMPTY))?;
+        let key = heap.text_key(key.as_flat_text().unwrap_or(Text::EMPTY))?;
         if is_shaped { heap.set_field(record, key, value)? } else { heap.set_computed_field(record, key, value)? }
     }
     Ok(record.into())

@@ -131,7 +131,7 @@ impl<'a> Writer<'a> {
     fn begin(&mut self, value: Value) -> Outcome<()> {
         if let Some(number) = value.as_number() {
             self.put(NumberBuffer::new().print(number).as_bytes())
-        } else if let Some(text) = value.as_text() {
+        } else if let Some(text) = self.heap.text(value)? {
             write_quoted(self.heap, self.out, text.units())
         } else if let Some(array) = value.as_array() {
             self.enter(value, array.len(), b'[')

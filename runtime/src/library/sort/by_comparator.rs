@@ -46,6 +46,7 @@ fn take_lesser(heap: &mut Heap, task: &mut Task, order: Value) -> Outcome<Next> 
 /// Moves what remains of the current pair, and goes on to the next comparison or to the end of the sort.
 fn next_pair(heap: &mut Heap, task: &mut Task) -> Outcome<Next> {
     loop {
+        task.checkpoint(heap, |heap, task, _| next_pair(heap, task));
         let (source, target) = (task.array(SOURCE), task.array(TARGET));
         let (left, middle, right, end) = (task.count(LEFT), task.count(MIDDLE), task.count(RIGHT), task.count(END));
         let rest = if left < middle { left..middle } else { right..end };

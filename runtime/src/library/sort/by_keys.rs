@@ -16,7 +16,7 @@ const CHARACTERS_PER_WEIGHT: usize = 64;
 
 /// A key in a form that is quick to compare.
 trait SortKey: Copy {
-    /// `None` for a value of another type.
+    /// `None` for a value of another type. A text has been flattened.
     fn of(value: Value) -> Option<Self>;
 
     fn compare(&self, other: &Self) -> Ordering;
@@ -55,7 +55,7 @@ struct TextKey {
 
 impl SortKey for TextKey {
     fn of(value: Value) -> Option<TextKey> {
-        let text = value.as_text()?;
+        let text = value.as_flat_text()?;
         let mut prefix = [0; size_of::<u64>()];
         for (index, character) in text.units().chars().take(prefix.len()).enumerate() {
             prefix[index] = u8::try_from(character).unwrap_or(u8::MAX);
@@ -92,6 +92,7 @@ fn sort_as<K: SortKey>(heap: &mut Heap, elements: Array, keys: Array) -> Outcome
     let mut heaviest = 1;
     for (key, element) in keys.iter().zip(elements.iter()) {
         heap.charge(1)?;
+        heap.text(key)?;
         let Some(key) = K::of(key) else { return Ok(None) };
         heaviest = key.weight().max(heaviest);
         entries.push((key, element));

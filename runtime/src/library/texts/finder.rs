@@ -9,6 +9,9 @@ use crate::heap::{Heap, Text, Units};
 use crate::library::patterns::Matcher;
 use crate::value::Value;
 
+/// How many characters are searched for a literal between two looks at the limits.
+const PIECE: usize = 1 << 17;
+
 /// A target, made ready to be looked for in one text.
 pub(super) struct Finder {
     subject: Text,
@@ -19,6 +22,8 @@ enum Target {
     Literal(Text),
     /// A narrow literal, at the width of a wide subject.
     Widened(Vec<char>),
+    /// A literal that is stored wider than it needs to be, at the width of a narrow subject.
+    Narrowed(Vec<u8>),
     Pattern(Matcher),
 }
 
@@ -26,7 +31,7 @@ impl Finder {
     /// `None` unless `target` is a text or a pattern.
     #[inline]
     pub fn new(heap: &mut Heap, subject: Text, target: Value) -> Outcome<Option<Finder>> {
-        let target = match target.as_text() {
+        let target = match heap.text(target)? {
             Some(literal) => Some(Target::of_literal(heap, subject, literal)?),
             None => Matcher::of(heap, target).map(Target::Pattern),
         };
@@ -43,34 +48,53 @@ impl Finder {
         let literal = match &self.target {
             Target::Literal(literal) => literal.units(),
             Target::Widened(literal) => Units::Wide(literal),
+            Target::Narrowed(literal) => Units::Narrow(literal),
             Target::Pattern(matcher) => return matcher.find(heap, subject, from),
         };
-        let rest = subject.slice(from..subject.len());
-        let distance = match (rest, literal) {
-            (Units::Narrow(rest), Units::Narrow(&[unit])) => memchr(unit, rest),
-            (Units::Narrow(rest), Units::Narrow(literal)) => memmem::find(rest, literal),
-            (Units::Wide(rest), Units::Wide(&[unit])) => rest.iter().position(|&other| other == unit),
-            (Units::Wide(_), Units::Wide(_)) => find_aligned(heap, rest.bytes(), literal.bytes())?,
-            // A wide text has a character that no narrow one has.
-            _ => return Ok(None),
-        };
-        heap.charge(1 + (distance.unwrap_or(rest.len()) + literal.len()) / 16)?;
-        Ok(distance.map(|distance| from + distance..from + distance + literal.len()))
+        // Each piece overlaps the next by a literal, so that the limits are looked at and no match is missed.
+        let (step, mut start) = (PIECE.max(literal.len()), from);
+        loop {
+            let end = subject.len().min(start + step + literal.len());
+            let distance = match (subject.slice(start..end), literal) {
+                (Units::Narrow(piece), Units::Narrow(&[unit])) => memchr(unit, piece),
+                (Units::Narrow(piece), Units::Narrow(literal)) => memmem::find(piece, literal),
+                (Units::Wide(piece), Units::Wide(&[unit])) => piece.iter().position(|&other| other == unit),
+                (piece @ Units::Wide(_), Units::Wide(_)) => find_aligned(heap, piece.bytes(), literal.bytes())?,
+                // The literal has a character that no narrow text has.
+                _ => return Ok(None),
+            };
+            heap.charge(1 + (distance.unwrap_or(end - start) + literal.len()) / 16)?;
+            if distance.is_some() || end == subject.len() {
+                return Ok(distance.map(|distance| start + distance..start + distance + literal.len()));
+            }
+            start += step;
+        }
     }
 }
 
 impl Target {
     #[inline]
     fn of_literal(heap: &mut Heap, subject: Text, literal: Text) -> Outcome<Target> {
-        let (Units::Wide(_), narrow @ Units::Narrow(_)) = (subject.units(), literal.units()) else {
-            return Ok(Target::Literal(literal));
-        };
-        let mut wide = Vec::new();
-        heap.charge(narrow.len() / 16)?;
-        heap.make_room(&mut wide, narrow.len())?;
-        wide.extend(narrow.chars());
-        Ok(Target::Widened(wide))
+        match (subject.units(), literal.units()) {
+            (Units::Wide(_), units @ Units::Narrow(_)) => converted(heap, units, |c| c).map(Target::Widened),
+            (Units::Narrow(_), units @ Units::Wide(_)) => {
+                heap.charge(units.len() / 16)?;
+                if units.needs_width() {
+                    return Ok(Target::Literal(literal));
+                }
+                converted(heap, units, |c| c as u8).map(Target::Narrowed)
+            }
+            _ => Ok(Target::Literal(literal)),
+        }
     }
+}
+
+fn converted<T>(heap: &mut Heap, units: Units, convert: impl Fn(char) -> T) -> Outcome<Vec<T>> {
+    let mut converted = Vec::new();
+    heap.charge(units.len() / 16)?;
+    heap.make_room(&mut converted, units.len())?;
+    converted.extend(units.chars().map(convert));
+    Ok(converted)
 }
 
 /// Searches the bytes of wide characters, passing over any match that starts inside one.

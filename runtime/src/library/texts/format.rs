@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{number_in, part};
+use super::number_in;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Text, TextBuilder};
 use crate::library::display;
@@ -22,7 +22,7 @@ struct Hole {
 pub(super) fn format(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [layout, values, callback] = arguments.first();
     let has_values = values.as_array().is_some() || values.as_record().is_some();
-    Ok(match layout.as_text().filter(|_| has_values) {
+    Ok(match heap.text(layout)?.filter(|_| has_values) {
         Some(layout) if callback.is_null() => fill(heap, layout, values)?.into(),
         Some(_) if callback.is_function() => {
             Task::start(ask, [layout, values, callback, Value::EMPTY_TEXT, count_word(0)])
@@ -50,9 +50,9 @@ fn next_hole(heap: &mut Heap, layout: Text, values: Value, from: usize) -> Outco
             '{' => (open, colon) = (Some(at), None),
             ':' => colon = colon.or(Some(at)),
             '}' if let Some(open) = open.take() => {
-                let name = part(heap, layout, open + 1..colon.unwrap_or(at))?;
+                let name = heap.part(layout, open + 1..colon.unwrap_or(at))?;
                 if let Some(value) = value_named(heap, values, name)?.given() {
-                    let format = colon.map(|colon| part(heap, layout, colon + 1..at)).transpose()?.into();
+                    let format = colon.map(|colon| heap.part(layout, colon + 1..at)).transpose()?.into();
                     return Ok(Some(Hole { range: open..at + 1, value, format }));
                 }
             }
@@ -92,8 +92,8 @@ const FORMAT: usize = 6;
 fn ask(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
     let (layout, copied) = (task.text(LAYOUT), task.count(COPIED));
     let hole = next_hole(heap, layout, task.state[VALUES], copied)?;
-    let before = part(heap, layout, copied..hole.as_ref().map_or(layout.len(), |hole| hole.range.start))?;
-    task.state[OUTPUT] = heap.concat(task.text(OUTPUT), before)?.into();
+    let before = heap.part(layout, copied..hole.as_ref().map_or(layout.len(), |hole| hole.range.start))?;
+    task.state[OUTPUT] = heap.concat(task.any_text(OUTPUT), before.into())?.into();
     let Some(hole) = hole else { return Ok(Next::Done(task.state[OUTPUT])) };
     task.set_count(COPIED, hole.range.end);
     (task.state[VALUE], task.state[FORMAT]) = (hole.value, hole.format);
@@ -101,14 +101,15 @@ fn ask(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
 }
 
 fn take_answer(heap: &mut Heap, task: &mut Task, answer: Value) -> Outcome<Next> {
-    let filling = match answer.as_text() {
+    let filling = match answer.as_any_text() {
         Some(text) => text,
         None => {
             let mut out = TextBuilder::new();
             write_value(heap, &mut out, task.state[VALUE], task.state[FORMAT])?;
-            out.finish(heap)?
+            out.finish(heap)?.into()
         }
     };
-    task.state[OUTPUT] = heap.concat(task.text(OUTPUT), filling)?.into();
+    task.state[OUTPUT] = heap.concat(task.any_text(OUTPUT), filling)?.into();
+    task.checkpoint(heap, ask);
     ask(heap, task, Value::NULL)
 }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::finder::Finder;
-use super::{part, slice_range};
+use super::slice_range;
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Text, TextBuilder, Units};
+use crate::heap::{AnyText, Array, Heap, Text, TextBuilder, Units};
 use crate::library::arrays::position;
 use crate::library::patterns::Matcher;
 use crate::library::walk::{Slots, count_word};
@@ -14,17 +14,21 @@ use crate::value::Value;
 
 pub(super) fn search(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, target, from] = arguments.first();
-    let Some(text) = text.as_text() else { return Ok(Value::NULL) };
-    let (Some(finder), Some(from)) = (Finder::new(heap, text, target)?, position(from, text.len(), 0)) else {
-        return Ok(Value::NULL);
-    };
-    Ok(finder.find(heap, from)?.map(|found| found.start).into())
+    let Some(text) = text.as_any_text() else { return Ok(Value::NULL) };
+    let Some(from) = position(from, text.len(), 0) else { return Ok(Value::NULL) };
+    // A pattern can look behind the place where it starts, so it needs the whole text.
+    let first = if target.is_text() { from } else { 0 };
+    let (subject, range) = heap.glance(text, first..text.len())?;
+    let Some(finder) = Finder::new(heap, subject, target)? else { return Ok(Value::NULL) };
+    let skipped = first - range.start;
+    Ok(finder.find(heap, from - skipped)?.map(|found| skipped + found.start).into())
 }
 
 pub(super) fn extract(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, pattern, from, to] = arguments.first();
-    let (Some(text), Some(matcher)) = (text.as_text(), Matcher::of(heap, pattern)) else { return Ok(Value::NULL) };
+    let (Some(text), Some(matcher)) = (text.as_any_text(), Matcher::of(heap, pattern)) else { return Ok(Value::NULL) };
     let Some(range) = slice_range(text, from, to) else { return Ok(Value::NULL) };
+    let (text, range) = heap.glance(text, range)?;
     Ok(matcher.extract(heap, text.units().slice(range))?.into())
 }
 
@@ -74,7 +78,7 @@ fn separate(heap: &mut Heap, text: Text, finder: &Finder) -> Outcome<Array> {
 
 #[inline]
 fn push_part(heap: &mut Heap, pieces: Array, text: Text, range: Range<usize>) -> Outcome<()> {
-    let piece = part(heap, text, range)?;
+    let piece = heap.part(text, range)?;
     heap.push(pieces, piece.into())
 }
 
@@ -86,34 +90,36 @@ fn after(found: &Range<usize>) -> usize {
 
 pub(super) fn replace(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [text, target, with, limit] = arguments.first();
-    let (Some(text), Some(limit)) = (text.as_text(), limit.given().map_or(Some(usize::MAX), Value::as_index)) else {
+    let (Some(text), Some(limit)) = (heap.text(text)?, limit.given().map_or(Some(usize::MAX), Value::as_index)) else {
         return Ok(Value::NULL.into());
     };
     let Some(finder) = Finder::new(heap, text, target)? else { return Ok(Value::NULL.into()) };
     if with.is_function() {
         let (limit, zero) = (count_word(limit.min(text.len() + 1)), count_word(0));
-        let state = [text.into(), target, with, limit, Value::EMPTY_TEXT, zero];
+        let state = [text.into(), target, with, limit, Value::EMPTY_TEXT, zero, zero, zero];
         return Ok(Task::start(|heap, task, _| next_match(heap, task, 0), state));
     }
-    Ok(with.as_text().map(|with| replace_with_text(heap, text, &finder, with, limit)).transpose()?.into())
+    Ok(heap.text(with)?.map(|with| replace_with_text(heap, text, &finder, with, limit)).transpose()?.into())
 }
 
-fn replace_with_text(heap: &mut Heap, text: Text, finder: &Finder, with: Text, limit: usize) -> Outcome<Text> {
+fn replace_with_text(heap: &mut Heap, text: Text, finder: &Finder, with: Text, limit: usize) -> Outcome<AnyText> {
     let (mut out, mut copied, mut from) = (TextBuilder::new(), 0, 0);
     for _ in 0..limit {
         let Some(found) = finder.find(heap, from)? else { break };
-        if from == 0 {
-            out = TextBuilder::with_room(heap, text.len() - found.len() + with.len())?;
-        }
         out.push_units(heap, text.units().slice(copied..found.start))?;
         out.push_units(heap, with.units())?;
         (copied, from) = (found.end, after(&found));
     }
     if from == 0 {
-        return Ok(text);
+        return Ok(text.into());
     }
-    out.push_units(heap, text.units().slice(copied..text.len()))?;
-    out.finish(heap)
+    // Replacing only near the front is a way to take a text apart, so the rest is shared.
+    let rest = heap.part(text, copied..text.len())?;
+    if AnyText::from(rest).is_long() && copied < text.len() / 16 {
+        return heap.surround(out.units(), rest.into(), Text::EMPTY.units());
+    }
+    out.push_units(heap, rest.units())?;
+    out.finish(heap).map(AnyText::from)
 }
 
 const SUBJECT: usize = 0;
@@ -135,27 +141,37 @@ fn next_match(heap: &mut Heap, task: &mut Task, from: usize) -> Outcome<Next> {
         Some(finder) if limit > 0 => finder.find(heap, from)?,
         _ => None,
     };
-    let Some(found) = found else { return Ok(Next::Done(output_up_to(heap, task, subject.len())?.into())) };
+    let Some(found) = found else {
+        return copy_up_to(heap, task, subject.len()).map(|()| Next::Done(task.state[OUTPUT]));
+    };
+    let matched = heap.part(subject, found.clone())?;
     task.set_count(LIMIT, limit - 1);
     task.set_count(START, found.start);
     task.set_count(END, found.end);
-    let matched = part(heap, subject, found.clone())?;
     Ok(task.call_back(task.state[CALLBACK], matched.into(), found.start.into(), take_replacement))
 }
 
 fn take_replacement(heap: &mut Heap, task: &mut Task, replacement: Value) -> Outcome<Next> {
-    let found = task.count(START)..task.count(END);
-    if let Some(replacement) = replacement.as_text() {
-        let before = output_up_to(heap, task, found.start)?;
-        task.state[OUTPUT] = heap.concat(before, replacement)?.into();
-        task.set_count(COPIED, found.end);
+    if let Some(replacement) = replacement.as_any_text() {
+        copy_up_to(heap, task, task.count(START))?;
+        task.checkpoint(heap, take_replacement);
+        task.state[OUTPUT] = heap.concat(task.any_text(OUTPUT), replacement)?.into();
+        task.set_count(COPIED, task.count(END));
     } else if !replacement.is_null() {
         return Ok(Next::Done(Value::NULL));
     }
-    next_match(heap, task, after(&found))
+    task.checkpoint(heap, match_after_last);
+    match_after_last(heap, task, Value::NULL)
 }
 
-fn output_up_to(heap: &mut Heap, task: &Task, end: usize) -> Outcome<Text> {
-    let kept = part(heap, task.text(SUBJECT), task.count(COPIED)..end)?;
-    heap.concat(task.text(OUTPUT), kept)
+fn match_after_last(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
+    next_match(heap, task, after(&(task.count(START)..task.count(END))))
+}
+
+/// Adds the subject up to `end` to the output.
+fn copy_up_to(heap: &mut Heap, task: &mut Task, end: usize) -> Outcome<()> {
+    let kept = heap.part(task.text(SUBJECT), task.count(COPIED)..end)?;
+    task.state[OUTPUT] = heap.concat(task.any_text(OUTPUT), kept.into())?.into();
+    task.set_count(COPIED, end);
+    Ok(())
 }
