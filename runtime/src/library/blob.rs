@@ -2,7 +2,6 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::math::no_more_than;
 use super::unsuitable;
 use crate::fault::{Fault, Outcome};
 use crate::formats::bits::{self, BitWriter, Bits, MAX_FIT_BITS};
@@ -12,31 +11,28 @@ use crate::heap::{Blob, Heap};
 use crate::native::{Arguments, Native};
 use crate::value::Value;
 
-/// The functions of the module, with their parameters. Each gets its arguments together with its name, for its errors.
+/// The functions of the module. Each gets its arguments together with its name, for its errors.
 macro_rules! functions {
-    ($($name:ident($($parameter:ident),+)),+ $(,)?) => {
+    ($($name:ident),+) => {
         [$(Native::plain(stringify!($name), |heap, arguments| {
-            let function = concat!("blob.", stringify!($name));
-            let advice = concat!("the form is `", stringify!($name), stringify!(($($parameter),+)), "`");
-            no_more_than([$(stringify!($parameter)),+].len(), function, arguments, advice)?;
-            $name(heap, Given { function, arguments })
+            $name(heap, Given { function: concat!("blob.", stringify!($name)), arguments })
         })),+]
     };
 }
 
 static FUNCTIONS: [Native; 12] = functions![
-    make(blob, from, to),
-    write_bit(blob, bit),
-    write_fit(blob, number, bits),
-    write_blob(blob, other),
-    write_dec64(blob, number),
-    write_text(blob, text),
-    write_pad(blob, block),
-    read_logical(blob, at),
-    read_fit(blob, at, bits),
-    read_blob(blob, from, to),
-    read_dec64(blob, at),
-    read_text(blob, at),
+    make,
+    write_bit,
+    write_fit,
+    write_blob,
+    write_dec64,
+    write_text,
+    write_pad,
+    read_logical,
+    read_fit,
+    read_blob,
+    read_dec64,
+    read_text
 ];
 
 const DEC64_BITS: usize = 64;
@@ -167,7 +163,6 @@ fn make(heap: &mut Heap, given: Given) -> Outcome<Value> {
         let outside = || Fault::range(format!("`blob.make` needs a range within the blob's {} bits", source.bits()));
         return copy_range(heap, source, given.range(source)?.ok_or_else(outside)?);
     }
-    no_more_than(2, given.function, given.arguments, "only a copy of a blob takes a range")?;
     let count = first.given().map_or(Ok(0), |_| given.count(0, "a count of bits or a blob", 0..=usize::MAX))?;
     let fill = second.given().map(|_| given.bit(1)).transpose()?;
     let blob = heap.new_blob(count)?;

@@ -10,8 +10,6 @@ use crate::value::Value;
 
 const FUNCTIONS: usize = 13;
 
-const OTHER_BASE: &str = "for another base, write `math.ln(x) / math.ln(base)`";
-
 static RADIANS: [Native; FUNCTIONS] = functions::<Radians>();
 static DEGREES: [Native; FUNCTIONS] = functions::<PartsOfTurn<360>>();
 static CYCLES: [Native; FUNCTIONS] = functions::<PartsOfTurn<1>>();
@@ -66,14 +64,11 @@ impl<const PARTS: u32> Unit for PartsOfTurn<PARTS> {
 }
 
 const fn functions<U: Unit>() -> [Native; FUNCTIONS] {
-    /// A function whose parameters are all numbers that must be given. One with `$advice` refuses a further argument,
-    /// because other languages give it a meaning. The others ignore it, so that a script's own loop can pass an index.
+    /// A function whose parameters are all numbers that must be given.
     macro_rules! function {
-        ($name:literal, |$($parameter:ident),+| $result:expr $(, $advice:expr)?) => {
+        ($name:literal, |$($parameter:ident),+| $result:expr) => {
             Native::plain($name, |_, arguments| {
-                let given = numbers(concat!("math.", $name), arguments)?;
-                let [$($parameter),+] = given;
-                $(no_more_than(given.len(), concat!("math.", $name), arguments, $advice)?;)?
+                let [$($parameter),+] = numbers(concat!("math.", $name), arguments)?;
                 Ok(Value::number($result))
             })
         };
@@ -86,10 +81,10 @@ const fn functions<U: Unit>() -> [Native; FUNCTIONS] {
         function!("arc_cosine", |cosine| U::from_radians(cosine.acos())),
         Native::plain("arc_tangent", arc_tangent::<U>),
         Native::plain("e", e),
-        function!("ln", |x| x.ln(), OTHER_BASE),
-        function!("log", |x| x.log10(), OTHER_BASE),
-        function!("log2", |x| x.log2(), OTHER_BASE),
-        function!("power", |x, y| x.powf(y), "it takes no modulus"),
+        function!("ln", |x| x.ln()),
+        function!("log", |x| x.log10()),
+        function!("log2", |x| x.log2()),
+        function!("power", |x, y| x.powf(y)),
         function!("sqrt", |x| x.sqrt()),
         function!("root", |x, degree| root(x, degree)),
     ]
@@ -103,20 +98,6 @@ pub(super) fn numbers<const N: usize>(function: &str, arguments: Arguments) -> O
         Some(position) => Err(not_a_number(function, position, given[position])),
         None => Ok(given.map(Value::float)),
     }
-}
-
-/// Refuses any argument but `null` after the first `count`.
-#[inline(always)]
-pub(super) fn no_more_than(count: usize, function: &str, arguments: Arguments, advice: &str) -> Outcome<()> {
-    if arguments.0.len() <= count { Ok(()) } else { refuse_surplus(count, function, arguments, advice) }
-}
-
-#[cold]
-fn refuse_surplus(count: usize, function: &str, arguments: Arguments, advice: &str) -> Outcome<()> {
-    let Some(position) = (count..arguments.0.len()).find(|&at| !arguments.get(at).is_null()) else { return Ok(()) };
-    let given = arguments.get(position);
-    let message = format!("`{function}` has no use for argument {}, {}; {advice}", position + 1, given.described());
-    Err(Fault::wrong_type(message).at(position, given))
 }
 
 #[cold]

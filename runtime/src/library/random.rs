@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use super::math::{no_more_than, numbers};
+use super::math::numbers;
 use crate::fault::{Fault, Outcome};
 use crate::formats::number_print::NumberBuffer;
 use crate::formats::random::Random;
@@ -11,13 +11,11 @@ use crate::native::{Arguments, Native};
 use crate::value::{MAX_EXACT, Value};
 
 static FUNCTIONS: [Native; 4] = [
-    Native::plain("random", random),
+    Native::plain("random", |heap, _| Ok(stream(heap).fraction().into())),
     Native::plain("random_whole", random_whole),
-    Native::plain("random_fit", random_fit),
+    Native::plain("random_fit", |heap, _| Ok(Value::integer(stream(heap).fit() as i64))),
     Native::plain("seed", seed),
 ];
-
-const FOR_A_RANGE: &str = "for an integer from `low` to `high`, write `low + random_whole(high - low + 1)`";
 
 pub(super) fn module(heap: &mut Heap) -> Outcome<Value> {
     super::module_of(heap, &FUNCTIONS, &[])
@@ -28,19 +26,7 @@ fn stream(heap: &mut Heap) -> &mut Random {
     heap.library.random.get_or_insert_with(Random::unpredictable)
 }
 
-/// One argument is ignored, here and in [`random_fit`], because `array(count, random)` passes an index.
-fn random(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
-    no_more_than(1, "random.random", arguments, FOR_A_RANGE)?;
-    Ok(stream(heap).fraction().into())
-}
-
-fn random_fit(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
-    no_more_than(1, "random.random_fit", arguments, FOR_A_RANGE)?;
-    Ok(Value::integer(stream(heap).fit() as i64))
-}
-
 fn random_whole(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
-    no_more_than(1, "random.random_whole", arguments, FOR_A_RANGE)?;
     let [count] = numbers("random.random_whole", arguments)?;
     let given = arguments.get(0);
     let Some(bound) = given.as_index().filter(|_| count <= MAX_EXACT).and_then(|bound| NonZeroU64::new(bound as u64))
@@ -53,7 +39,6 @@ fn random_whole(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
 }
 
 fn seed(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
-    no_more_than(1, "random.seed", arguments, "a seed is one number")?;
     let [seed] = numbers("random.seed", arguments)?;
     heap.library.random = Some(Random::seeded(seed));
     Ok(Value::NULL)

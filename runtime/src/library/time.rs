@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::math::no_more_than;
 use super::unsuitable;
 use crate::fault::{Fault, FaultKind, Outcome};
 use crate::formats::time::{self, EPOCH, FIELD_NAMES, Fields, Pattern, TimeError, Zone, quoted};
@@ -90,6 +89,16 @@ fn text(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     Ok(heap.new_text(&text.map_err(out_of_range)?)?.into())
 }
 
+/// Refuses a text or a number after the first `count` arguments. It is a format or a zone that would be ignored.
+fn no_more_than(count: usize, function: &str, arguments: Arguments, advice: &str) -> Outcome<()> {
+    let mut surplus = arguments.0.iter().copied().enumerate().skip(count);
+    let Some((position, given)) = surplus.find(|(_, given)| given.is_text() || given.is_number()) else {
+        return Ok(());
+    };
+    let message = format!("`{function}` has no use for argument {}, {}; {advice}", position + 1, given.described());
+    Err(Fault::wrong_type(message).at(position, given))
+}
+
 fn out_of_range(error: TimeError) -> Fault {
     Fault::range(error.message)
 }
@@ -112,34 +121,40 @@ fn fields_of(heap: &mut Heap, record: Record) -> Outcome<Fields> {
     Ok(fields)
 }
 
-/// Refuses data that would be ignored, whether own or inherited. Methods and nulls hold none.
+/// Refuses a key, own or inherited, that looks meant for a part of the time. Any other key is the script's own data.
 fn check_keys(heap: &mut Heap, record: Record) -> Outcome<()> {
     for holder in std::iter::successors(Some(record), |holder| holder.prototype()) {
         heap.charge(1)?;
         for (key, value) in heap.fields(holder)? {
-            let Some(key) = heap.key_text(key)?.filter(|_| !value.is_null() && !value.is_function()) else { continue };
+            let Some(key) = heap.key_text(key)?.filter(|_| value.is_number() || value.is_text()) else { continue };
             if !FIELD_NAMES.iter().any(|name| key.is(name)) {
-                return Err(unknown_key(&string_of(heap, &key)?).at(0, record.into()));
+                let key = string_of(heap, &key)?;
+                if let Some(advice) = advice_for_key(heap, record, &key, value)? {
+                    let message = format!("a time has no field {}; {advice}", quoted(&key));
+                    return Err(Fault::wrong_type(message).at(0, record.into()));
+                }
             }
         }
     }
     Ok(())
 }
 
-fn unknown_key(key: &str) -> Fault {
+/// What to write in place of an unknown key, if it seems to stand for something that the record lacks.
+fn advice_for_key(heap: &mut Heap, record: Record, key: &str, value: Value) -> Outcome<Option<String>> {
     let small = key.chars().take(20).collect::<String>().to_lowercase();
-    let stem = small.trim_end_matches('s');
-    let abbreviated = FIELD_NAMES.into_iter().find(|name| stem.len() >= 3 && name.starts_with(stem));
-    let advice = match stem {
-        "zone" | "timezone" | "time_zone" | "tz" | "offset" => "pass the zone after the record".to_owned(),
-        "millisecond" | "milli" | "microsecond" | "micro" => "give the fraction as `nanosecond`".to_owned(),
-        "date" => "did you mean `day`?".to_owned(),
-        _ if let Some(near) = abbreviated.or_else(|| pit_linker::nearest(key, FIELD_NAMES)) => {
-            format!("did you mean `{near}`?")
+    let stem = small.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(&small);
+    let meant = match stem {
+        "zone" | "timezone" | "time_zone" | "tz" | "offset" => {
+            return Ok(Some("pass the zone after the record".into()));
         }
-        _ => format!("its fields are {}", FIELD_NAMES.join(", ")),
+        "millisecond" | "milli" | "ms" | "microsecond" | "micro" => Some("nanosecond"),
+        "date" if value.is_number() => Some("day"),
+        "yr" => Some("year"),
+        "hr" => Some("hour"),
+        _ => FIELD_NAMES.into_iter().find(|name| name.starts_with(stem) && (stem.len() > 1 || value.is_number())),
     };
-    Fault::wrong_type(format!("a time has no field {}; {advice}", quoted(key)))
+    let Some(meant) = meant.or_else(|| pit_linker::nearest(key, FIELD_NAMES)) else { return Ok(None) };
+    Ok(heap.named_field(record, meant)?.is_null().then(|| format!("did you mean `{meant}`?")))
 }
 
 /// The characters of a text. The charge covers going through them, and a copy of their size.
