@@ -8,8 +8,10 @@ use hashbrown::HashMap;
 use pit_runtime::{Handle, Machine};
 
 use crate::globals::Global;
-use crate::resume::{Pending, Run};
+use crate::modules::Loaded;
+use crate::resume::Run;
 use crate::shared::{Settings, Shared};
+use crate::wait::Wait;
 use crate::{Loader, Module, Sink};
 
 /// One heap with its globals, in which scripts run. It can move between threads.
@@ -34,7 +36,11 @@ pub(crate) struct Realm {
     /// The values of modules that have been used, and of intrinsics that the engine makes.
     pub made: HashMap<Made, Handle>,
     /// What the `async` host function that has suspended the script is waiting for.
-    pub pending: Option<Pending>,
+    pub pending: Option<Wait>,
+    /// The file that the loader has given for a `use` or `$start` which may yet be set back.
+    pub loaded: Option<Box<Loaded>>,
+    /// Whether other actors could use this thread while a call waits.
+    pub shares_thread: bool,
     #[cfg(feature = "actors")]
     pub actor: crate::actors::Membership,
 }
@@ -79,7 +85,8 @@ pub struct Interrupter(std::sync::Weak<Shared>);
 impl Interrupter {
     /// Stops the script that is running. The request stands until it has stopped one, so it cannot come too early.
     ///
-    /// A script looks for it every few thousand units of fuel, so a short one may end without seeing it.
+    /// A script looks for it every few thousand units of fuel, after each call of a host function, and while it waits.
+    /// So a short one may end without seeing it.
     pub fn interrupt(&self) {
         self.set(true);
     }
@@ -131,6 +138,8 @@ impl Engine {
             globals: HashMap::new(),
             made: HashMap::new(),
             pending: None,
+            loaded: None,
+            shares_thread: false,
             #[cfg(feature = "actors")]
             actor: crate::actors::Membership::default(),
         };

@@ -107,12 +107,14 @@ impl Engine {
     /// # Ok::<(), pit_engine::Error>(())
     /// ```
     pub fn set_global(&mut self, name: &str, value: impl IntoValue) -> Result<()> {
-        self.with_heap(|access| {
-            let value = value.into_value(access).map_err(|misfit| misfit.about(format!("the global `{name}`")))?;
-            let cell = access.cell(name, None)?;
-            access.scope.write_cell(cell, value);
-            Ok(())
-        })
+        self.store_in_heap(
+            |access| value.into_value(access).map_err(|misfit| misfit.about(format!("the global `{name}`"))),
+            |access, value| {
+                let cell = access.cell(name, None)?;
+                access.scope.write_cell(cell, value);
+                Ok(())
+            },
+        )
     }
 
     /// Reads a global that the host has set, or that the top level of an `eval` has declared.

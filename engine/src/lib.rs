@@ -39,6 +39,7 @@ mod run;
 mod script;
 mod shared;
 mod value;
+mod wait;
 
 #[cfg(feature = "actors")]
 pub use actors::{Activity, Address};

@@ -1,11 +1,11 @@
 //! Running a script a slice at a time, and `async` on top of that.
 
-use std::pin::Pin;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use pit_runtime::{Fault, FaultKind, Reply, Slice};
 
+use crate::host::Flow;
 use crate::run::Step;
 use crate::{Engine, Error, FromValue, Function, HostResult, IntoArguments, Result, Script};
 
@@ -17,11 +17,6 @@ const FUEL_PER_WAIT: u64 = 64;
 
 /// A run that is stopped between two slices has this many calls in its trace.
 const TRACE_DEPTH: usize = 64;
-
-/// What an `async` host function waits for. Its output gives the script the result.
-pub(crate) type Pending = Pin<Box<dyn Future<Output = Supply> + Send>>;
-
-pub(crate) type Supply = Box<dyn FnOnce(&mut Engine) -> Result<()> + Send>;
 
 /// How far [`Engine::resume`] has got.
 #[derive(Clone, Debug, PartialEq)]
@@ -108,13 +103,16 @@ impl Engine {
                     return Err(Error::of_fault(limit.into(), places));
                 }
                 let before = engine.machine.fuel_burnt();
-                let step = engine.drive_slice(Slice::of_fuel(fuel));
+                engine.machine.set_slice(Some(Slice::of_fuel(fuel)));
+                let step = engine.drive(false);
+                engine.machine.set_slice(None);
                 run.fuel_burnt += engine.machine.fuel_burnt() - before;
-                run.is_suspended = matches!(step, Step::Suspended);
+                run.is_suspended = matches!(step, Step::Suspended | Step::Waits(_));
                 match step {
                     Step::Returned => engine.take_result().map(Progress::Done),
                     Step::Failed(failure) => Err(engine.error_of(*failure)),
-                    Step::Paused | Step::Suspended => {
+                    Step::Paused | Step::Overrun | Step::Suspended | Step::Waits(_) => {
+                        engine.realm.pending = if let Step::Waits(wait) = step { Some(wait) } else { None };
                         engine.run = Some(run);
                         Ok(if run.is_suspended { Progress::Suspended } else { Progress::Paused })
                     }
@@ -123,22 +121,18 @@ impl Engine {
         })
     }
 
-    pub(crate) fn drive_slice(&mut self, slice: Slice) -> Step {
-        self.machine.set_slice(Some(slice));
-        let step = self.drive();
-        self.machine.set_slice(None);
-        step
-    }
-
     /// Gives the result, or the error, of the host function that suspended the run. [`Engine::resume`] then goes on.
     pub fn supply(&mut self, result: impl HostResult) -> Result<()> {
+        self.supply_by(|engine| engine.access(|access| result.reply(access)))
+    }
+
+    fn supply_by(&mut self, answer: impl FnOnce(&mut Engine) -> Flow) -> Result<()> {
         self.require_idle("supply a result")?;
         let run =
             self.current_run().filter(|run| run.is_suspended).ok_or_else(|| Error::usage("no run is suspended"))?;
         self.realm.pending = None;
         self.enter(|engine| {
-            let flow = engine.access(|access| result.reply(access));
-            engine.run = Some(Run { is_suspended: flow == crate::host::Flow::Suspended, ..run });
+            engine.run = Some(Run { is_suspended: !matches!(answer(engine), Flow::Answered), ..run });
             Ok(())
         })
     }
@@ -163,7 +157,6 @@ impl Engine {
     /// Disrupts a script whose host function wants to wait where nothing can.
     #[cold]
     pub(crate) fn refuse_suspension(&mut self) {
-        self.realm.pending = None;
         let fault = Fault::new(FaultKind::Host, "this host function has to wait, but the script cannot be suspended here")
             .with_help("the host must run it with `start` and `resume`, or with `eval_async`, and not from a host function or an actor's callback");
         self.machine.scope(|scope| scope.reply(Reply::Fail(fault)));
@@ -215,7 +208,10 @@ impl Awaited<'_> {
             // A future that is always ready lets no other task in, so the slice runs on across such waits.
             slice_left = slice_left.saturating_sub(self.0.machine.fuel_burnt() - before + FUEL_PER_WAIT);
             match self.0.realm.pending.take() {
-                Some(pending) => pending.await(self.0)?,
+                Some(wait) => {
+                    let supply = wait.end().await;
+                    self.0.supply_by(|engine| supply.deliver(engine))?;
+                }
                 None if self.0.run.is_some_and(|run| run.is_suspended) => {
                     return Err(Error::usage("a host function returned `Suspend`, which needs `resume` and `supply`"));
                 }

@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use crate::convert::{Access, Converted};
 use crate::globals::Around;
 use crate::host::Flow;
+use crate::value::own;
+use crate::wait::{Wait, WaitKind};
 use crate::{
     Engine, Error, ErrorKind, FileLoader, FromValue, Function, IntoArguments, IntoValue, Limit, Result, Script,
     ScriptKind,
@@ -24,6 +26,9 @@ pub(crate) enum Step {
     Failed(Box<Failure>),
     Paused,
     Suspended,
+    Waits(Wait),
+    /// One operation is too long for the slice. Only an actor's slice has such a bound.
+    Overrun,
 }
 
 /// Puts the engine in order again when a call from the host ends, even by a panic in a host function.
@@ -147,9 +152,7 @@ impl Engine {
         if was_busy {
             return result;
         }
-        if let Err(error) = &result {
-            self.recover_from(error);
-        }
+        let result = result.map_err(|error| self.recover_from(error));
         match self.realm.shared.output.finish() {
             Err(fault) if result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Exit(0)) => {
                 Err(Error::of_fault(fault, Vec::new()))
@@ -165,17 +168,20 @@ impl Engine {
         }
         if !self.is_busy {
             self.machine.set_slice(None);
+            self.realm.shares_thread = false;
         }
         let _ = self.turn(|_| Err::<(), _>(Error::usage("a host function panicked")));
     }
 
     #[cold]
-    fn recover_from(&mut self, error: &Error) {
+    fn recover_from(&mut self, error: Error) -> Error {
+        self.realm.loaded = None;
         match error.kind() {
             ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.set_interrupted(false),
             ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
             _ => {}
         }
+        error.stating_limit(self)
     }
 
     /// Runs `work` as a turn of the actor, unless one is under way: its messages leave only if it succeeds.
@@ -197,7 +203,32 @@ impl Engine {
 
     /// Gives `work` the heap, as a call from the host of its own.
     pub(crate) fn with_heap<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
-        self.enter(|engine| Ok(engine.access(work)?))
+        self.enter(|engine| {
+            let result = engine.access(work)?;
+            engine.check_overdraft().map(|()| result)
+        })
+    }
+
+    /// Converts `value` and gives it to `store`, but only once it is known to fit under the cap.
+    pub(crate) fn store_in_heap(
+        &mut self,
+        convert: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<Local<'s>>,
+        store: impl for<'s> FnOnce(&mut Access<'_, 's>, Local<'s>) -> Converted<()>,
+    ) -> Result<()> {
+        self.enter(|engine| {
+            let unchecked = engine.access(|access| {
+                let value = convert(access)?;
+                if access.scope.machine().is_overdrawn() {
+                    return Ok(Some((access.scope.keep(value), store)));
+                }
+                store(access, value).map(|()| None)
+            })?;
+            if let Some((value, store)) = unchecked {
+                engine.check_overdraft()?;
+                engine.access(|access| store(access, own(access.scope, &value)))?;
+            }
+            engine.check_overdraft()
+        })
     }
 
     pub(crate) fn begin_script(&mut self, script: &Script, may_pause: bool) -> Result<()> {
@@ -233,11 +264,11 @@ impl Engine {
     #[inline]
     pub(crate) fn complete<T: FromValue>(&mut self) -> Result<T> {
         loop {
-            match self.drive() {
+            match self.drive(false) {
                 Step::Returned => return self.take_result(),
                 Step::Failed(failure) => return Err(self.error_of(*failure)),
-                Step::Paused => {}
-                Step::Suspended => self.refuse_suspension(),
+                Step::Paused | Step::Overrun => {}
+                Step::Suspended | Step::Waits(_) => self.refuse_suspension(),
             }
         }
     }
@@ -248,19 +279,75 @@ impl Engine {
         converted.map_err(|misfit| misfit.about("the result").into())
     }
 
-    /// Runs the latest call until it ends or waits, and answers its calls of host functions on the way.
-    pub(crate) fn drive(&mut self) -> Step {
+    /// Runs the latest call until it ends or has to give way, and answers its calls of host functions on the way.
+    ///
+    /// Unless the caller `can_park` it, a wait of the library is sat out on this thread.
+    pub(crate) fn drive(&mut self, can_park: bool) -> Step {
         let mut last_sample = None;
         loop {
             match self.machine.run() {
-                Event::HostCall if self.answer() == Flow::Suspended => return Step::Suspended,
-                Event::HostCall => {}
+                #[cfg(feature = "actors")]
+                Event::HostCall if self.realm.actor.must_not_call_host && !self.is_calling_library() => {
+                    return Step::Paused;
+                }
+                Event::HostCall => match self.answer() {
+                    Flow::Answered => {}
+                    flow => {
+                        if let Some(step) = self.follow(flow, can_park) {
+                            return step;
+                        }
+                    }
+                },
                 Event::Returned => return Step::Returned,
                 Event::Failed(failure) => return Step::Failed(failure),
-                Event::OutOfMemory | Event::Overrun => {}
                 Event::Paused => return Step::Paused,
+                Event::Overrun => return Step::Overrun,
+                Event::OutOfMemory if self.ask_others_for_room() => return Step::Paused,
+                Event::OutOfMemory => {}
                 Event::Watched => self.observe(&mut last_sample),
             }
         }
+    }
+
+    /// Sees a call through to its answer, or says why the caller has to take over.
+    pub(crate) fn follow(&mut self, mut flow: Flow, can_park: bool) -> Option<Step> {
+        loop {
+            flow = match flow {
+                Flow::Answered => return None,
+                Flow::Suspended => return Some(Step::Suspended),
+                Flow::Waits(wait) if can_park || wait.kind == WaitKind::Host => return Some(Step::Waits(wait)),
+                Flow::Waits(wait) => self.wait_in_place(wait),
+            };
+        }
+    }
+
+    #[cfg(feature = "actors")]
+    #[cold]
+    fn is_calling_library(&mut self) -> bool {
+        self.access(|access| access.scope.callee().is_builtin())
+    }
+
+    /// Collects this heap, and the other actors' if need be, until so many more bytes fit under the cap.
+    #[cold]
+    pub(crate) fn make_room(&mut self, bytes: usize) -> bool {
+        self.machine.make_all_room();
+        if !self.machine.budget().has_room_for(bytes) {
+            self.ask_others_for_room();
+        }
+        self.machine.budget().has_room_for(bytes)
+    }
+
+    /// Fails if what the host has put in the heap has taken it past the cap, and no collection mends that.
+    #[inline]
+    pub(crate) fn check_overdraft(&mut self) -> Result<()> {
+        if self.machine.take_overdraft() && !self.make_room(0) {
+            return Err(Error::of_fault(pit_runtime::Limit::Memory.into(), Vec::new()));
+        }
+        Ok(())
+    }
+
+    #[cfg(not(feature = "actors"))]
+    fn ask_others_for_room(&mut self) -> bool {
+        false
     }
 }

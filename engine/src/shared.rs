@@ -3,14 +3,16 @@
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicUsize, fence};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::task::Waker;
 use std::time::Duration;
 
 use hashbrown::HashMap;
-use pit_runtime::{Budget, Machine, Watch};
+use pit_runtime::{Budget, Machine, Outcome, Watch};
 
 use crate::modules::Found;
 use crate::observe::{Observations, SAMPLE_PERIOD};
-use crate::output::Output;
+use crate::output::{Output, Written};
+use crate::wait::threads::{SharedJob, WaitGroup};
 use crate::{Grant, Loader, Module};
 
 /// The cap on memory of an engine that was given none. It turns an absurd allocation into an error.
@@ -19,11 +21,15 @@ const DEFAULT_MAX_MEMORY: u64 = 4 << 30;
 pub(crate) struct Shared {
     pub budget: Arc<Budget>,
     pub output: Output,
+    /// Where threads that run actors sleep when they have none to run.
     pub bell: Bell,
+    /// Where threads sleep that wait in place.
+    pub waiters: Bell,
+    /// The threads that run this engine's actors, or do their work on files.
+    pub threads: Arc<WaitGroup>,
+    flusher: Arc<SharedJob>,
     #[cfg(feature = "actors")]
     pub clock: crate::actors::Clock,
-    /// Whether the host wants the script stopped. The budget's own flag also serves to end a system's threads.
-    is_interrupted: Mutex<bool>,
     settings: Mutex<Settings>,
     pub found: Mutex<Found>,
     pub observations: Mutex<Observations>,
@@ -55,9 +61,11 @@ impl Shared {
             budget,
             output: Output::default(),
             bell: Bell::default(),
+            waiters: Bell::default(),
+            threads: Arc::default(),
+            flusher: Arc::default(),
             #[cfg(feature = "actors")]
             clock: crate::actors::Clock::default(),
-            is_interrupted: Mutex::default(),
             settings: Mutex::default(),
             observations: Mutex::default(),
         })
@@ -68,21 +76,28 @@ impl Shared {
     }
 
     pub fn set_interrupted(&self, is_interrupted: bool) {
-        let mut wish = lock(&self.is_interrupted);
-        *wish = is_interrupted;
         self.budget.set_interrupted(is_interrupted);
-        drop(wish);
-        self.bell.ring_all();
+        self.wake_all();
     }
 
-    /// Interrupts every script for as long as `wait` takes, and leaves the host's own request as it is.
-    #[cfg(feature = "actors")]
-    pub fn interrupt_during(&self, wait: impl FnOnce()) {
-        let wish = lock(&self.is_interrupted);
-        self.budget.set_interrupted(true);
+    pub fn wake_all(&self) {
         self.bell.ring_all();
-        wait();
-        self.budget.set_interrupted(*wish);
+        self.waiters.ring_all();
+    }
+
+    /// Writes what has been printed. What a full stream does not take now is left to another thread.
+    pub fn flush_soon(self: &Arc<Shared>) -> Outcome<()> {
+        self.poll_flush(None).map(drop)
+    }
+
+    /// The same, and after a backlog `waker` is woken when that thread is done.
+    pub fn poll_flush(self: &Arc<Shared>, waker: Option<&Waker>) -> Outcome<Written> {
+        let written = self.output.try_flush()?;
+        if written == Written::Backlog {
+            let shared = Arc::clone(self);
+            self.flusher.join(waker, move || shared.output.flush_in_background());
+        }
+        Ok(written)
     }
 }
 
@@ -129,7 +144,6 @@ impl Bell {
     }
 
     /// Sleeps for as long as `how_long` says, or without end for `None`. It is asked once no ring can be missed.
-    #[cfg_attr(not(feature = "actors"), expect(dead_code))]
     pub fn sleep(&self, how_long: impl FnOnce() -> Option<Duration>) {
         let guard = lock(&self.mutex);
         self.sleepers.fetch_add(1, SeqCst);

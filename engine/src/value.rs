@@ -118,10 +118,13 @@ impl Engine {
         if let Some(set) = self.accessor(target, "return (object, key, value) => object[key] = value")? {
             return self.call(&set, (target, key, value));
         }
-        self.with_heap(|access| {
-            let (target, key, value) = (target.into_value(access)?, key.into_value(access)?, value.into_value(access)?);
-            Ok(access.scope.set(target, key, value)?)
-        })
+        self.store_in_heap(
+            |access| value.into_value(access),
+            |access, value| {
+                let (target, key) = (target.into_value(access)?, key.into_value(access)?);
+                Ok(access.scope.set(target, key, value)?)
+            },
+        )
     }
 
     /// The function that `source` returns, if `target` is a host object. Its properties are calls, which need a script.

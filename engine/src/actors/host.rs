@@ -1,16 +1,18 @@
 //! The host's side of a system of actors, in which its engine is the root.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use pit_runtime::{Fault, FaultKind, Local, Type};
 
+use super::events::{NO_REPLY, open};
 use super::intrinsics::{message, start};
-use super::mail::{ActorId, Event, Message};
+use super::mail::{ActorId, Cell, Event, Message};
 use super::state::{Actor, Effect};
-use super::system::{System, Worker};
-use super::turns::{NO_REPLY, Shift, open, run_child};
-use super::workers::catch_panic;
+use super::system::System;
+use super::turns::{Shift, run_child};
+use super::workers::{Role, Worker, catch_panic};
 use crate::convert::{Access, Converted, Misfit};
 use crate::{Engine, Error, ErrorKind, FromValue, IntoValue, Result};
 
@@ -43,7 +45,7 @@ impl FromValue for Address {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Activity {
-    /// Some actor has work now.
+    /// Some actor has work now, or is waiting for input or a file.
     Busy,
     /// Nothing is to be done until a timer falls due, after this long.
     Waiting(Duration),
@@ -81,7 +83,8 @@ enum Until {
 impl Engine {
     /// Sets how many threads run actors, the host's included. At first it is the number of cores.
     ///
-    /// The others start with the first child, so call this before that.
+    /// The others start with the first child, so call this before that. A long intrinsic or a wait for a file gets a
+    /// further thread while it lasts. With a count of 1, host functions are still called only on the host's thread.
     pub fn set_threads(&mut self, threads: usize) {
         self.configure(|settings| settings.threads = Some(threads));
     }
@@ -163,6 +166,8 @@ impl Engine {
     }
 
     /// Stops every child, and forgets the root's timers, messages and callbacks. Dropping the engine does so too.
+    ///
+    /// No child begins a call of a host function after this has returned. One that is under way is waited for briefly.
     pub fn stop_actors(&mut self) {
         if !self.is_busy {
             self.end_system();
@@ -182,7 +187,12 @@ impl Engine {
     }
 
     fn hosts_turn<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
-        self.enter(|engine| engine.turn(|engine| Ok(engine.access(work)?)))
+        self.enter(|engine| {
+            engine.turn(|engine| {
+                let result = engine.access(work)?;
+                engine.check_overdraft().map(|()| result)
+            })
+        })
     }
 
     fn read_message<T: FromValue>(&mut self, message: &Message) -> Result<T> {
@@ -193,7 +203,7 @@ impl Engine {
 
     /// Sends what a call from the host has asked to, or discards it after an error. A limit stops every actor.
     pub(crate) fn end_hosts_turn(&mut self, error: Option<&Error>) {
-        let (root, mut worker) = (self.realm.own_actor(), Worker { is_host: true, next: None });
+        let (root, mut worker) = (self.realm.own_actor(), Worker::new(Role::Host));
         let ends_system = match error.map(Error::kind) {
             None => root.commit(&mut worker),
             Some(ErrorKind::Limit(_) | ErrorKind::Exit(_)) => true,
@@ -237,8 +247,10 @@ impl Engine {
         let Some(root) = &self.realm.actor.actor else {
             return Ok(if self.realm.actor.has_stopped { Activity::Stopped } else { Activity::Idle });
         };
-        let (system, mut worker) = (Arc::clone(&root.system), Worker { is_host: true, next: None });
+        let (system, mut worker) = (Arc::clone(&root.system), Worker::new(Role::Host));
+        system.room_requests.root_can_answer.store(true, SeqCst);
         let activity = self.work(&system, until, &mut worker);
+        system.room_requests.root_can_answer.store(false, SeqCst);
         system.give_back(&mut worker);
         if matches!(activity, Ok(Activity::Stopped) | Err(_)) {
             // A limit reaches every actor at about the same time, and the first to meet it has the place.
@@ -260,12 +272,15 @@ impl Engine {
             if matches!(until, Until::Holds(holds) if holds(self.realm.own_actor())) {
                 return Ok(activity_of(system));
             }
+            self.answer_room_request();
             let runs_root = system.take_root();
             if runs_root {
-                match self.shift(worker)? {
+                match self.root_shift(worker)? {
                     Shift::Stopped => return Ok(Activity::Stopped),
-                    shift if system.requeue(&root, matches!(shift, Shift::Busy), worker) => system.give_back(worker),
-                    _ => {}
+                    shift => system.reschedule(&root, shift, worker),
+                }
+                if system.is_root_ready() {
+                    system.give_back(worker);
                 }
             }
             let child =
@@ -278,7 +293,7 @@ impl Engine {
                 }
                 _ if has_worked => {}
                 _ if system.is_idle() || system.shared.clock.is_supplied() => return Ok(activity_of(system)),
-                _ => wait(system).map_err(|fault| Error::of_fault(fault, Vec::new()))?,
+                _ => wait(system, &root).map_err(|fault| Error::of_fault(fault, Vec::new()))?,
             }
             system.fire_timers(worker);
         }
@@ -294,9 +309,9 @@ fn activity_of(system: &System) -> Activity {
 }
 
 /// Sleeps until the host's thread may have something to do.
-fn wait(system: &System) -> pit_runtime::Outcome<()> {
+fn wait(system: &System, root: &Cell) -> pit_runtime::Outcome<()> {
     let shared = &system.shared;
-    shared.output.flush()?;
+    shared.flush_soon()?;
     shared.budget.check()?;
     shared.bell.sleep(|| {
         let timer = system.timers.wait(&shared.clock);
@@ -305,6 +320,7 @@ fn wait(system: &System) -> pit_runtime::Outcome<()> {
             || system.is_root_ready()
             || system.ready_count() > 0
             || system.is_ending()
+            || system.room_requests.is_unanswered_by(root)
             || shared.budget.check().is_err()
         {
             return Some(Duration::ZERO);

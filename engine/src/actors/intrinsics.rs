@@ -122,12 +122,14 @@ fn send<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
         return Err(Misfit::expected("a record", content).in_argument(1, access).into());
     }
     let callback = optional_callback(access, 2)?;
+    access.realm.own_actor().count_memory()?;
     let message = message(access, content, callback.map(Some))?;
     let effect = match to.as_actor() {
         Some(address) => Effect::Post(ActorId(address), Event::Message(message)),
         None => Effect::Answer(replies_to.unwrap_or_default() as u64, message),
     };
-    add_effect(access, effect)
+    access.realm.own_actor().outbox.push(effect);
+    Ok(Local::NULL)
 }
 
 /// Packs a message. If it is to ask for a reply, `awaits` is the callback for that, which the host has none of.
@@ -155,6 +157,7 @@ fn delay<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
     let (callback, delay) = (callback(access, 0)?, seconds(access, 1)?);
     let actor = access.realm.own_actor();
     let (owner, ticket) = (actor.cell.id, actor.set_timer(callback, TimerKind::Delay, delay)?);
+    access.scope.forbid_restart();
     let cancel = Callable::Direct(Box::new(move |access| {
         // The function can outlive its system, and a later one counts its tickets afresh.
         if let Some(actor) = access.realm.actor.actor.as_mut().filter(|actor| actor.cell.id == owner) {
@@ -173,7 +176,7 @@ fn clock<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
 fn unneeded<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
     let (callback, quiet) = (callback(access, 0)?, seconds(access, 1)?);
     let actor = access.realm.own_actor();
-    actor.last_message.get_or_insert(0);
+    actor.quiet.get_or_insert_default();
     actor.set_timer(callback, TimerKind::Unneeded(quiet), quiet).map(|_| Local::NULL)
 }
 

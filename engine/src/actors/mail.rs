@@ -1,11 +1,11 @@
 //! What actors post to each other, and where it waits.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
-use pit_runtime::{Code, Parcel, Reservation};
+use pit_runtime::{Code, Parcel, Reservation, StopSignal};
 
 use crate::Engine;
 
@@ -53,6 +53,14 @@ pub(super) enum Event {
 }
 
 impl Event {
+    /// About how much fuel it takes to bring into a heap.
+    pub fn work(&self) -> u64 {
+        match self {
+            Event::Message(message) | Event::Reply(_, message) => message.parcel.work() as u64,
+            _ => 0,
+        }
+    }
+
     /// What the sender is to be told if nobody will ever handle this.
     pub fn bounce(&self) -> Option<(ActorId, Event)> {
         match self {
@@ -81,11 +89,24 @@ pub(super) enum Body {
     Absent,
 }
 
+/// Where an actor stands with the scheduler. It is queued only on becoming active, so it is never on two threads at once.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Schedule {
+    /// It has nothing to do.
+    #[default]
+    Idle,
+    /// It is in a queue, or is running.
+    Active,
+    /// It is active, and its wait has been woken meanwhile, so it must not park.
+    Woken,
+    /// Its turn waits for something. Further events do not wake it.
+    Parked,
+}
+
 #[derive(Default)]
 pub(super) struct Mailbox {
     pub events: VecDeque<Event>,
-    /// Whether the actor is in a queue or is running. So it is never on two threads at once.
-    pub is_scheduled: bool,
+    pub schedule: Schedule,
     pub is_closed: bool,
 }
 
@@ -95,13 +116,20 @@ pub(super) struct Cell {
     pub parent: Option<ActorId>,
     pub mailbox: Mutex<Mailbox>,
     pub body: Mutex<Body>,
-    /// Whether [`Event::Stop`] is on its way. It waits its turn, but not for a turn that has outlasted a slice.
-    pub is_doomed: AtomicBool,
+    /// It is given once [`Event::Stop`] is on its way. That waits its turn, but not for a turn that outlasts a slice.
+    pub stop_signal: Arc<StopSignal>,
+    /// The last request for room that its heap has been collected for, or [`Cell::NO_GARBAGE`].
+    pub collected_for: AtomicU64,
 }
 
 impl Cell {
+    /// The actor has not run since its heap was last collected.
+    pub const NO_GARBAGE: u64 = u64::MAX;
+
     pub fn new(id: ActorId, parent: Option<ActorId>, body: Body) -> Arc<Cell> {
-        let mailbox = Mailbox { is_scheduled: parent.is_some(), ..Mailbox::default() };
-        Arc::new(Cell { id, parent, mailbox: mailbox.into(), body: body.into(), is_doomed: false.into() })
+        let schedule = if parent.is_some() { Schedule::Active } else { Schedule::Idle };
+        let (mailbox, body) = (Mailbox { schedule, ..Mailbox::default() }.into(), body.into());
+        let collected_for = if parent.is_some() { Cell::NO_GARBAGE } else { 0 }.into();
+        Arc::new(Cell { id, parent, mailbox, body, stop_signal: Arc::default(), collected_for })
     }
 }

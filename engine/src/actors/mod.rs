@@ -7,13 +7,18 @@
 //! | File | Its job |
 //! |---|---|
 //! | `intrinsics`, `requestors` | what scripts call |
-//! | `state`, `turns` | one actor: what it remembers, and how it handles an event |
+//! | `state`, `events` | one actor: what it remembers, and how it handles an event |
+//! | `turns`, `pacing` | running one actor for a slice, and what is done about an operation that is longer than that |
 //! | `mail`, `system`, `timers`, `workers` | all actors: delivery, scheduling and threads |
+//! | `reclaim` | collecting every heap, when one of them finds no room |
 //! | `host` | what the host calls |
 
+mod events;
 mod host;
 mod intrinsics;
 mod mail;
+mod pacing;
+mod reclaim;
 mod requestors;
 mod state;
 mod system;

@@ -1,6 +1,6 @@
 //! What one actor remembers between its turns.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,13 +8,19 @@ use hashbrown::{HashMap, HashSet};
 use pit_runtime::{Handle, Outcome, Reservation};
 
 use super::mail::{ActorId, Asker, Body, Cell, Event, Message, Seed, Ticket};
-use super::system::{System, Worker};
+use super::pacing::Pace;
+use super::system::System;
 use super::timers::{Alarm, Moment, moment_after};
+use super::workers::Worker;
 use crate::engine::Realm;
 use crate::shared::Shared;
+use crate::wait::Wait;
 
 /// About what each timer, request, child and waiting effect takes, with its handle and its place in a table.
 const BYTES_PER_ENTRY: usize = 256;
+
+/// The tables that name other actors are searched for stopped ones when they have doubled, and hold at least this many.
+const LEAST_SWEPT: usize = 64;
 
 /// An engine's part in a system of actors. A plain script has none, and pays nothing.
 #[derive(Default)]
@@ -22,6 +28,8 @@ pub(crate) struct Membership {
     pub(super) actor: Option<Box<Actor>>,
     /// Whether the root has stopped, with no system having been made since.
     pub(super) has_stopped: bool,
+    /// Whether the actor is on a thread that the host has not asked for, and must leave it to call a host function.
+    pub must_not_call_host: bool,
 }
 
 impl Membership {
@@ -53,6 +61,16 @@ pub(super) struct Timer {
     pub due: Moment,
 }
 
+/// The state of `$unneeded`, from its first call on.
+#[derive(Default)]
+pub(super) struct Quiet {
+    pub last_message: Moment,
+    /// The timers that a message has put off, by the quiet that each waits for. They fall due in this order whenever the
+    /// last message comes, so only the first has an alarm, and a message does not have to move them all.
+    postponed: BTreeMap<(Duration, Ticket), Handle>,
+    first: Option<(Duration, Ticket)>,
+}
+
 pub(super) struct Actor {
     pub system: Arc<System>,
     pub cell: Arc<Cell>,
@@ -68,11 +86,18 @@ pub(super) struct Actor {
     pub children: HashMap<ActorId, Option<Handle>>,
     pub coupled: HashSet<ActorId>,
     pub timers: HashMap<Ticket, Timer>,
-    /// When the last message came. It is kept only once `$unneeded` has been called.
-    pub last_message: Option<Moment>,
+    pub quiet: Option<Box<Quiet>>,
     /// Whether a turn has begun and not ended.
     pub is_in_turn: bool,
+    /// The fuel that the turn has burnt so far.
+    pub turn_fuel: u64,
+    /// What the turn is parked on.
+    pub wait: Option<Wait>,
+    pub pace: Pace,
+    pub is_on_hosts_thread: bool,
     pub has_greeted: bool,
+    /// The size that `owed` and `coupled` had together when stopped actors were last taken out of them.
+    swept_size: usize,
     last_ticket: Ticket,
     /// The last actor that it sent to, which is likely to be the next too.
     last_addressed: Option<Arc<Cell>>,
@@ -112,8 +137,13 @@ impl Actor {
             children: HashMap::new(),
             coupled: HashSet::new(),
             timers: HashMap::new(),
-            last_message: None,
+            quiet: None,
             is_in_turn: false,
+            turn_fuel: 0,
+            wait: None,
+            pace: Pace::default(),
+            is_on_hosts_thread: false,
+            swept_size: 0,
             last_ticket: 0,
             last_addressed: None,
             _own_memory: own_memory,
@@ -127,7 +157,11 @@ impl Actor {
 
     /// Counts the tables against the cap on memory. It goes by a few entries at a time, to leave the shared count alone.
     pub fn count_memory(&mut self) -> Outcome<()> {
+        if self.owed.len() + self.coupled.len() > LEAST_SWEPT.max(2 * self.swept_size) {
+            self.forget_stopped();
+        }
         let entries = self.outbox.len()
+            + self.quiet.as_ref().map_or(0, |quiet| quiet.postponed.len())
             + self.requests.len()
             + self.owed.len()
             + self.children.len()
@@ -142,6 +176,16 @@ impl Actor {
         Ok(())
     }
 
+    /// Forgets the actors that have stopped, among those that it owes a reply and those that are coupled to it.
+    #[cold]
+    pub fn forget_stopped(&mut self) {
+        let before = self.owed.len() + self.coupled.len();
+        self.owed.retain(|_, asker| self.system.cell(asker.actor).is_some());
+        self.coupled.retain(|&other| self.system.cell(other).is_some());
+        self.swept_size = self.owed.len() + self.coupled.len();
+        self.table_memory.shrink((before - self.swept_size) * BYTES_PER_ENTRY);
+    }
+
     pub fn has_unreceived(&self) -> bool {
         self.receiver.is_some() && !self.unreceived.is_empty()
     }
@@ -153,17 +197,52 @@ impl Actor {
         Ok(ticket)
     }
 
-    pub fn arm(&mut self, ticket: Ticket, timer: Timer) {
+    fn arm(&mut self, ticket: Ticket, timer: Timer) {
         if self.system.timers.set(Alarm { due: timer.due, ticket, actor: self.cell.id.0 }) {
             self.system.shared.bell.ring_all();
         }
         self.timers.insert(ticket, timer);
     }
 
-    pub fn cancel_timer(&mut self, ticket: Ticket) {
-        if let Some(Timer { due, .. }) = self.timers.remove(&ticket) {
-            self.system.timers.cancel(Alarm { due, ticket, actor: self.cell.id.0 });
+    pub fn cancel_timer(&mut self, ticket: Ticket) -> Option<Timer> {
+        let timer = self.timers.remove(&ticket)?;
+        self.system.timers.cancel(Alarm { due: timer.due, ticket, actor: self.cell.id.0 });
+        Some(timer)
+    }
+
+    /// The timer whose alarm has rung, unless it has been cancelled or a message has put it off.
+    pub fn take_due_timer(&mut self, ticket: Ticket) -> Option<Timer> {
+        let timer = self.timers.get(&ticket)?;
+        let TimerKind::Unneeded(period) = timer.kind else { return self.timers.remove(&ticket) };
+        // An alarm can have been on its way when its timer was set again for later.
+        if timer.due > self.system.shared.clock.now() {
+            return None;
         }
+        let (timer, mut quiet) = (self.cancel_timer(ticket)?, self.quiet.take()?);
+        quiet.first.take_if(|first| first.1 == ticket);
+        let due = match moment_after(quiet.last_message, period) > timer.due {
+            true => quiet.postponed.insert((period, ticket), timer.callback).and(None),
+            false => Some(timer),
+        };
+        self.arm_first_postponed(&mut quiet);
+        self.quiet = Some(quiet);
+        due
+    }
+
+    fn arm_first_postponed(&mut self, quiet: &mut Quiet) {
+        let Some(next) =
+            quiet.postponed.first_entry().filter(|next| quiet.first.is_none_or(|first| *next.key() < first))
+        else {
+            return;
+        };
+        let ((period, ticket), callback) = next.remove_entry();
+        if let Some(former) = quiet.first.replace((period, ticket)) {
+            quiet.postponed.extend(self.cancel_timer(former.1).map(|timer| (former, timer.callback)));
+        }
+        self.arm(
+            ticket,
+            Timer { callback, kind: TimerKind::Unneeded(period), due: moment_after(quiet.last_message, period) },
+        );
     }
 
     /// Carries out what the turn asked for, and tells whether the actor is to stop.

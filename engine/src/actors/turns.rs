@@ -1,42 +1,30 @@
 //! Running one actor for a turn, or for a slice of a long one.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
+use std::task::{Poll, Wake, Waker};
 
-use pit_runtime::{Handle, Local, Outcome};
-
-use super::mail::{ActorId, Body, Cell, Event, Message, Seed, Ticket};
-use super::state::{Actor, TimerKind};
-use super::system::{System, Worker};
-use super::timers::moment_after;
-use crate::convert::Access;
+use super::events::{Handled, begin_turn};
+use super::mail::{Body, Cell, Seed};
+use super::pacing::{self, FUEL_OF_SLOW_SLICE, SLICE_FUEL};
+use super::state::Actor;
+use super::system::System;
+use super::workers::{NoThread, Role, StandIn, Worker};
 use crate::output::ERROR;
 use crate::run::Step;
 use crate::shared::lock;
-use crate::value::own;
-use crate::{Engine, Error, ErrorKind, Result};
-
-/// The fuel that a turn burns before other actors get the thread: a fraction of a millisecond.
-const SLICE: u64 = 40_000;
-
-/// Delivering an event costs about as much as this many calls.
-const FUEL_PER_EVENT: usize = 16;
+use crate::wait::{Wait, WaitKind};
+use crate::{Engine, Error, ErrorKind, Limit, Result};
 
 /// How an actor is left after a shift.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shift {
     /// Its turn is over. It may have other events.
     Rested,
     /// It has work in hand, whatever is in its mailbox.
     Busy,
+    /// Its turn waits.
+    Parked,
     Stopped,
-}
-
-/// What came of handling an event.
-#[derive(PartialEq)]
-enum Handled {
-    TurnBegun,
-    Quietly,
-    ByStopping,
 }
 
 /// Runs a child that has been taken from the queue.
@@ -47,20 +35,21 @@ pub(super) fn run_child(system: &Arc<System>, cell: &Arc<Cell>, worker: &mut Wor
         Body::Alive(engine) => (engine, Ok(())),
         Body::Absent => return,
     };
-    let reason = match begun.and_then(|()| engine.shift(worker)) {
+    let reason = match begun.and_then(|()| engine.child_shift(worker)) {
         _ if system.is_ending() => return,
-        Ok(Shift::Stopped) => None,
+        Ok(Some(Shift::Stopped)) => None,
         Ok(shift) => {
             *body = Body::Alive(engine);
             drop(body);
-            system.requeue(cell, matches!(shift, Shift::Busy), worker);
-            return;
+            return shift.into_iter().for_each(|shift| system.reschedule(cell, shift, worker));
         }
         Err(error) if error.kind() == ErrorKind::Disruption => {
             // The parent is told even if nobody is reading.
-            let _ = system.shared.output.write_and_wait(ERROR, &error.render(false));
+            let _ = system.shared.output.write(ERROR, &error.render(false)).and_then(|_| system.shared.flush_soon());
             Some(error.message().to_owned())
         }
+        // Its own stop signal has cut a long turn short. An interrupt from the host is for the others to meet.
+        Err(error) if error.kind() == ErrorKind::Limit(Limit::Interrupt) && cell.stop_signal.is_given() => None,
         Err(error) => return system.fail(error),
     };
     engine.realm.own_actor().retire(reason, worker);
@@ -71,158 +60,224 @@ pub(super) fn run_child(system: &Arc<System>, cell: &Arc<Cell>, worker: &mut Wor
 fn hatch(system: &Arc<System>, cell: &Arc<Cell>, seed: Seed) -> (Box<Engine>, Result<()>) {
     let mut engine = Box::new(Engine::sharing(Arc::clone(&system.shared)));
     system.shared.settings().apply_to(&mut engine.machine);
+    engine.machine.set_stop_signal(Arc::clone(&cell.stop_signal));
     engine.is_busy = true;
-    engine.realm.actor.actor.insert(Actor::new(Arc::clone(system), Arc::clone(cell), Some(seed.memory))).is_in_turn =
-        true;
+    let actor = Actor::new(Arc::clone(system), Arc::clone(cell), Some(seed.memory));
+    engine.realm.actor.actor.insert(actor).is_in_turn = true;
     let begun = engine.begin_code(&seed.code, &seed.origin, true);
     (engine, begun)
 }
 
+impl System {
+    /// Puts an actor where it belongs after a shift.
+    pub(super) fn reschedule(&self, cell: &Arc<Cell>, shift: Shift, worker: &mut Worker) {
+        match shift {
+            Shift::Parked => self.park(cell, worker),
+            _ => self.requeue(cell, shift == Shift::Busy, worker),
+        }
+    }
+}
+
+/// Puts a parked actor in the queue again.
+struct Unparker(Weak<System>, Weak<Cell>);
+
+impl Wake for Unparker {
+    fn wake(self: Arc<Unparker>) {
+        if let (Some(system), Some(cell)) = (self.0.upgrade(), self.1.upgrade()) {
+            system.unpark(&cell, &mut Worker::new(Role::Waker));
+        }
+    }
+}
+
 impl Engine {
-    /// Handles the next event, or goes on with the turn that is under way.
-    pub(super) fn shift(&mut self, worker: &mut Worker) -> Result<Shift> {
-        self.realm.shared.budget.check().map_err(|limit| Error::of_fault(limit.into(), Vec::new()))?;
+    /// Runs a child where its pace says. Gives `None` if it has been passed to another thread.
+    fn child_shift(&mut self, worker: &mut Worker) -> Result<Option<Shift>> {
         let actor = self.realm.own_actor();
-        if !actor.is_in_turn {
-            match self.access(begin_turn).map_err(|fault| Error::of_fault(fault, Vec::new()))? {
-                Handled::TurnBegun => self.realm.own_actor().is_in_turn = true,
-                Handled::Quietly => return Ok(self.realm.own_actor().after_turn()),
-                Handled::ByStopping => return Ok(Shift::Stopped),
+        let must_wait = match actor.pace.wants_own_thread() && worker.role != Role::Dedicated {
+            false => actor.pace.sits_out(),
+            true => match actor.system.pool.dedicate(&actor.system, &actor.cell) {
+                Ok(()) => return Ok(None),
+                Err(NoThread::Taken) => true,
+                Err(NoThread::Unavailable) => {
+                    actor.pace.begin_saving();
+                    true
+                }
+            },
+        };
+        if must_wait {
+            // Each round that it sits out stands for a slice of its long operation.
+            actor.turn_fuel += FUEL_OF_SLOW_SLICE;
+            let shift = if actor.must_stop_turn() { Shift::Stopped } else { Shift::Busy };
+            return self.check_limits().map(|()| Some(shift));
+        }
+        // A host that has asked for one thread has its functions called on that one alone.
+        let is_extra = matches!(worker.role, Role::Dedicated | Role::StandIn);
+        self.realm.actor.must_not_call_host = is_extra && !actor.system.pool.has_threads();
+        loop {
+            let allowance = self.realm.own_actor().pace.allowance();
+            let shift = self.shift(allowance, true, worker)?;
+            let actor = self.realm.own_actor();
+            if shift != Shift::Busy || worker.role != Role::Dedicated || !actor.pace.wants_own_thread() {
+                return Ok(Some(shift));
             }
         }
-        match self.drive_slice(pit_runtime::Slice::of_fuel(SLICE)) {
-            // A turn that a whole slice has not finished may never end.
-            Step::Paused if self.realm.own_actor().cell.is_doomed.load(Relaxed) => return Ok(Shift::Stopped),
-            Step::Paused => return Ok(Shift::Busy),
-            Step::Suspended => {
-                self.refuse_suspension();
-                return Ok(Shift::Busy);
-            }
+    }
+
+    /// Runs the root, which cannot leave the host's thread. If it is in a long operation, the children get another.
+    pub(super) fn root_shift(&mut self, worker: &mut Worker) -> Result<Shift> {
+        let root = self.realm.own_actor();
+        root.system.give_back(worker);
+        let is_only_thread = !root.children.is_empty() && !root.system.pool.has_threads() && root.has_real_clock();
+        let _stand_in = (is_only_thread && root.pace.wants_own_thread()).then(|| StandIn::start(&root.system));
+        let allowance = root.pace.allowance().filter(|_| is_only_thread);
+        self.shift(allowance, is_only_thread, worker)
+    }
+
+    #[inline]
+    fn check_limits(&mut self) -> Result<()> {
+        self.machine.check_limits().map_err(|limit| Error::of_fault(limit.into(), Vec::new()))
+    }
+
+    /// Handles the next event, or goes on with the turn that is under way.
+    fn shift(&mut self, allowance: Option<u64>, shares_thread: bool, worker: &mut Worker) -> Result<Shift> {
+        self.check_limits()?;
+        self.answer_room_request();
+        let actor = self.realm.own_actor();
+        let has_real_clock = actor.has_real_clock();
+        actor.is_on_hosts_thread = worker.role == Role::Host;
+        if !actor.is_in_turn
+            && let Some(shift) = self.handle_event(allowance)?
+        {
+            return Ok(shift);
+        }
+
+        let before = self.machine.fuel_burnt();
+        self.realm.shares_thread = shares_thread && has_real_clock;
+        self.machine.set_slice(Some(pacing::slice(allowance, has_real_clock)));
+        let step = self.drive_turn(allowance, has_real_clock);
+        self.machine.set_slice(None);
+        self.realm.shares_thread = false;
+        let (fuel, actor) = (self.machine.fuel_burnt() - before, self.realm.own_actor());
+        match step {
+            Step::Overrun => actor.pace.overrun(),
+            _ => actor.pace.end_slice(fuel),
+        }
+        actor.turn_fuel += if matches!(step, Step::Paused) { fuel.max(FUEL_OF_SLOW_SLICE) } else { fuel };
+
+        let shift = match step {
+            Step::Returned => return Ok(self.end_turn(allowance, worker)),
             Step::Failed(failure) => return Err(self.error_of(*failure)),
-            Step::Returned => self.machine.rest(),
+            Step::Paused | Step::Overrun => Shift::Busy,
+            Step::Waits(wait) if wait.kind != WaitKind::Host => {
+                actor.wait = Some(wait);
+                Shift::Parked
+            }
+            Step::Suspended | Step::Waits(_) => {
+                self.refuse_suspension();
+                Shift::Busy
+            }
+        };
+        Ok(if self.realm.own_actor().must_stop_turn() { Shift::Stopped } else { shift })
+    }
+
+    /// Handles the next event. Gives how the shift ends, unless that has begun a turn.
+    fn handle_event(&mut self, allowance: Option<u64>) -> Result<Option<Shift>> {
+        let as_error = |fault| Error::of_fault(fault, Vec::new());
+        if self.realm.own_actor().count_memory().is_err() {
+            self.make_room(usize::MAX);
+            self.realm.own_actor().count_memory().map_err(as_error)?;
         }
+        let handled = self.access(|access| begin_turn(access, allowance)).map_err(as_error)?;
+        let actor = self.realm.own_actor();
+        Ok(match handled {
+            Handled::TurnBegun => {
+                (actor.is_in_turn, actor.turn_fuel) = (true, 0);
+                None
+            }
+            Handled::Overrun => {
+                actor.pace.overrun();
+                Some(Shift::Busy)
+            }
+            Handled::Quietly => {
+                actor.pace.end_slice(0);
+                Some(self.rest(allowance))
+            }
+            Handled::ByStopping => Some(Shift::Stopped),
+        })
+    }
+
+    /// Runs the turn until its slice is over or it has to park.
+    #[inline]
+    fn drive_turn(&mut self, allowance: Option<u64>, can_park: bool) -> Step {
+        let mut step = match self.realm.own_actor().wait.take() {
+            Some(wait) => Step::Waits(wait),
+            None => self.drive(can_park),
+        };
+        while let Step::Waits(wait) = step {
+            match self.poll_wait(wait, allowance) {
+                Some(step) => return step,
+                None => step = self.drive(can_park),
+            }
+        }
+        step
+    }
+
+    /// Gives the call its answer if that is there, and otherwise says how the slice ends.
+    #[cold]
+    fn poll_wait(&mut self, mut wait: Wait, allowance: Option<u64>) -> Option<Step> {
+        let actor = self.realm.own_actor();
+        let waker = Waker::from(Arc::new(Unparker(Arc::downgrade(&actor.system), Arc::downgrade(&actor.cell))));
+        let polled = if wait.kind == WaitKind::Host { Poll::Pending } else { wait.poll(&waker) };
+        let Poll::Ready(supply) = polled else { return Some(Step::Waits(wait)) };
+        if allowance.is_some_and(|allowance| supply.work as u64 > allowance) {
+            actor.wait = Some(Wait::new(WaitKind::Finite, async { supply }));
+            return Some(Step::Overrun);
+        }
+        let flow = supply.deliver(self);
+        // A call that is still not answered is in the middle of a long transfer, and gives way between its pieces.
+        match self.follow(flow, true) {
+            Some(Step::Waits(next)) => {
+                waker.wake();
+                Some(Step::Waits(next))
+            }
+            None if self.machine.waits_for_answer() => Some(Step::Paused),
+            step => step,
+        }
+    }
+
+    fn end_turn(&mut self, allowance: Option<u64>, worker: &mut Worker) -> Shift {
+        self.machine.rest();
         let actor = self.realm.own_actor();
         actor.is_in_turn = false;
-        Ok(if actor.commit(worker) { Shift::Stopped } else { actor.after_turn() })
+        if actor.commit(worker) { Shift::Stopped } else { self.rest(allowance) }
+    }
+
+    /// Ends a shift between two turns. An actor that has nothing more to do gives back its garbage.
+    #[inline]
+    fn rest(&mut self, allowance: Option<u64>) -> Shift {
+        let (work, actor) = (self.machine.trimming_work(), self.realm.own_actor());
+        if actor.has_unreceived() {
+            return Shift::Busy;
+        }
+        if let Some(work) = work.filter(|_| lock(&actor.cell.mailbox).events.is_empty()) {
+            if actor.has_real_clock() && allowance.is_some_and(|allowance| work > allowance) {
+                actor.pace.overrun();
+                return Shift::Busy;
+            }
+            self.machine.collect_garbage();
+        }
+        Shift::Rested
     }
 }
 
 impl Actor {
-    fn after_turn(&self) -> Shift {
-        if self.has_unreceived() { Shift::Busy } else { Shift::Rested }
+    fn has_real_clock(&self) -> bool {
+        !self.system.shared.clock.is_supplied()
     }
 
-    fn next_event(&mut self) -> Option<Event> {
-        if self.has_unreceived() {
-            return self.unreceived.pop_front().map(Event::Message);
-        }
-        let event = lock(&self.cell.mailbox).events.pop_front()?;
-        if self.last_message.is_some() && matches!(event, Event::Message(_) | Event::Reply(..)) {
-            self.last_message = Some(self.system.shared.clock.now());
-        }
-        Some(event)
+    /// Whether `$stop` is to cut the turn short, since that has outlasted a slice or waits for what may never come.
+    fn must_stop_turn(&self) -> bool {
+        let may_never_end = || self.wait.as_ref().is_some_and(|wait| wait.kind == WaitKind::OpenEnded);
+        self.cell.stop_signal.is_given() && self.is_in_turn && (self.turn_fuel > SLICE_FUEL || may_never_end())
     }
-}
-
-fn begin_turn(access: &mut Access) -> Outcome<Handled> {
-    access.scope.charge(FUEL_PER_EVENT)?;
-    let actor = access.realm.own_actor();
-    actor.count_memory()?;
-    match actor.next_event() {
-        Some(Event::Message(message)) => match &actor.receiver {
-            Some(receiver) => {
-                let (receiver, message) = (own(access.scope, receiver), open(access, &message)?);
-                return access.scope.begin_call(receiver, Local::NULL, &[message], true).map(|()| Handled::TurnBegun);
-            }
-            None => actor.unreceived.push_back(message),
-        },
-        Some(Event::Reply(request, reply)) => return on_reply(access, request, Some(reply)),
-        Some(Event::NoReply(request)) => return on_reply(access, request, None),
-        Some(Event::Greeting(child)) => return on_news(access, child, "greet", Some(("actor", Local::actor(child.0)))),
-        Some(Event::ChildEnded(child, reason)) => {
-            let reason = reason.map(|reason| access.scope.text(&reason)).transpose()?;
-            let handled = on_news(
-                access,
-                child,
-                if reason.is_some() { "disrupt" } else { "stop" },
-                reason.map(|reason| ("reason", reason)),
-            );
-            access.realm.own_actor().children.remove(&child);
-            return handled;
-        }
-        Some(Event::Timer(ticket)) => return on_timer(access, ticket),
-        Some(Event::Couple { actor: other, .. }) => drop(actor.coupled.insert(other)),
-        Some(Event::Stop) => return Ok(Handled::ByStopping),
-        None => {}
-    }
-    Ok(Handled::Quietly)
-}
-
-/// Brings a message into the heap. Its note is the ticket of the reply that it awaits, or 0.
-pub(super) fn open<'s>(access: &mut Access<'_, 's>, message: &Message) -> Outcome<Local<'s>> {
-    let ticket = message.asker.map_or(0, |asker| {
-        let actor = access.realm.own_actor();
-        let ticket = actor.new_ticket();
-        actor.owed.insert(ticket, asker);
-        ticket
-    });
-    access.scope.unpack(&message.parcel, Local::number(ticket as f64))
-}
-
-fn call<'s>(access: &mut Access<'_, 's>, callback: &Handle, arguments: &[Local<'s>]) -> Outcome<Handled> {
-    access.scope.begin_call(own(access.scope, callback), Local::NULL, arguments, true).map(|()| Handled::TurnBegun)
-}
-
-pub(super) const NO_REPLY: &str = "the actor stopped before it replied";
-
-fn on_reply(access: &mut Access, request: Ticket, reply: Option<Message>) -> Outcome<Handled> {
-    let actor = access.realm.own_actor();
-    let callback = match actor.requests.remove(&request) {
-        Some(Some(callback)) => callback,
-        Some(None) => {
-            actor.hosts_reply = Some(reply);
-            return Ok(Handled::Quietly);
-        }
-        None => return Ok(Handled::Quietly),
-    };
-    let arguments = match reply {
-        Some(reply) => [open(access, &reply)?, Local::NULL],
-        None => [Local::NULL, access.scope.text(NO_REPLY)?],
-    };
-    call(access, &callback, &arguments)
-}
-
-fn on_news<'s>(
-    access: &mut Access<'_, 's>,
-    child: ActorId,
-    kind: &str,
-    detail: Option<(&str, Local<'s>)>,
-) -> Outcome<Handled> {
-    let Some(Some(callback)) = access.realm.own_actor().children.get(&child).cloned() else {
-        return Ok(Handled::Quietly);
-    };
-    let (news, kind) = (access.scope.record(2)?, access.scope.text(kind)?);
-    for (name, value) in [("type", kind)].into_iter().chain(detail) {
-        access.scope.set_named(news, name, value)?;
-    }
-    access.scope.stone(news)?;
-    call(access, &callback, &[news])
-}
-
-fn on_timer(access: &mut Access, ticket: Ticket) -> Outcome<Handled> {
-    let actor = access.realm.own_actor();
-    let Some(mut timer) = actor.timers.remove(&ticket) else { return Ok(Handled::Quietly) };
-    let argument = match timer.kind {
-        TimerKind::Clock => Local::number(actor.system.shared.clock.seconds()),
-        TimerKind::Unneeded(quiet)
-            if let Some(due) =
-                actor.last_message.map(|last| moment_after(last, quiet)).filter(|&due| due > timer.due) =>
-        {
-            timer.due = due;
-            actor.arm(ticket, timer);
-            return Ok(Handled::Quietly);
-        }
-        TimerKind::Delay | TimerKind::Unneeded(_) => Local::NULL,
-    };
-    call(access, &timer.callback, &[argument])
 }

@@ -1,57 +1,146 @@
 //! The threads that run actors beside the host's.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, Once};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
-use super::system::{System, Worker};
+use super::mail::Cell;
+use super::system::System;
 use super::turns::run_child;
 use crate::Error;
-use crate::shared::{Shared, lock};
+use crate::wait::threads;
 
-/// How long a system that ends waits for a thread. Only one that is blocked outside the engine needs more than a moment.
-const PATIENCE: Duration = Duration::from_millis(250);
+/// How many actors of one system can be in long operations at once, each on a thread of its own.
+const MAX_DEDICATED: usize = 64;
 
-/// As much as a main thread commonly has, since `use` compiles on it.
-const STACK_BYTES: usize = 8 << 20;
+/// What a thread is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It is the host's, and the only one that can run the root.
+    Host,
+    /// It is one of those that the host has asked for.
+    Pool,
+    /// It runs the children while the root is in a long operation, since the pool has no thread.
+    StandIn,
+    /// It runs one child through a long operation.
+    Dedicated,
+    /// It only ends a wait.
+    Waker,
+}
+
+impl Role {
+    /// Whether it goes on to run whichever actor is ready.
+    pub fn takes_actors(self) -> bool {
+        matches!(self, Role::Host | Role::Pool | Role::StandIn)
+    }
+}
+
+/// What one thread knows as it runs actors.
+pub(super) struct Worker {
+    pub role: Role,
+    /// The actor that it runs next. So a message and its reply stay on one core, and wake no other thread.
+    pub next: Option<Arc<Cell>>,
+}
+
+impl Worker {
+    pub fn new(role: Role) -> Worker {
+        Worker { role, next: None }
+    }
+}
 
 pub(super) struct Pool {
     started: Once,
-    running: Mutex<usize>,
-    one_left: Condvar,
+    has_threads: AtomicBool,
+    dedicated: AtomicUsize,
 }
 
 impl Default for Pool {
     fn default() -> Pool {
-        Pool { started: Once::new(), running: Mutex::new(0), one_left: Condvar::new() }
+        Pool { started: Once::new(), has_threads: false.into(), dedicated: 0.into() }
     }
 }
+
+/// Why a child cannot have a thread of its own.
+pub(super) enum NoThread {
+    /// Others have them all, for now.
+    Taken,
+    /// The clock is supplied, or the operating system gives none.
+    Unavailable,
+}
+
+/// Runs the children for as long as it lasts.
+pub(super) struct StandIn(Arc<System>, Arc<AtomicBool>);
 
 impl Pool {
     /// Starts the threads, unless that has been done. If the system refuses some, the others do the work.
     pub fn start(&self, system: &Arc<System>) {
         self.started.call_once(|| {
             let wanted = system.shared.settings().threads;
-            let threads = wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-            let mut running = lock(&self.running);
-            for _ in 1..if system.shared.clock.is_supplied() { 1 } else { threads } {
-                let (system, thread) = (Arc::clone(system), std::thread::Builder::new().name("pit actors".to_owned()));
-                if thread.stack_size(STACK_BYTES).spawn(move || work_until_the_end(&system)).is_err() {
+            let count = wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+            for _ in 1..if system.shared.clock.is_supplied() { 1 } else { count } {
+                let thread = std::thread::Builder::new().name("pit actors".to_owned()).stack_size(threads::STACK_BYTES);
+                if thread.spawn(job(system, |system| work(system, Role::Pool, || true))).is_err() {
                     break;
                 }
-                *running += 1;
+                self.has_threads.store(true, SeqCst);
             }
         });
     }
 
-    /// Makes the threads of a system that is ending leave, even from the middle of an intrinsic.
-    pub fn stop(&self, shared: &Shared) {
-        let running = lock(&self.running);
-        if *running > 0 {
-            shared.interrupt_during(|| {
-                drop(self.one_left.wait_timeout_while(running, PATIENCE, |running| *running > 0));
-            });
+    /// Whether there is a thread for children besides the host's.
+    pub fn has_threads(&self) -> bool {
+        self.has_threads.load(SeqCst)
+    }
+
+    /// Runs a child, which has been taken from the queue, on a thread of its own.
+    pub fn dedicate(&self, system: &Arc<System>, cell: &Arc<Cell>) -> Result<(), NoThread> {
+        if system.shared.clock.is_supplied() {
+            return Err(NoThread::Unavailable);
         }
+        let claim = |count: usize| (count < MAX_DEDICATED).then_some(count + 1);
+        let others = self.dedicated.fetch_update(SeqCst, SeqCst, claim).map_err(|_| NoThread::Taken)?;
+        let cell = Arc::clone(cell);
+        let spawned = threads::spawn(Box::new(job(system, move |system| {
+            run_child(system, &cell, &mut Worker::new(Role::Dedicated));
+            system.pool.dedicated.fetch_sub(1, SeqCst);
+            flush(system);
+        })));
+        spawned.map_err(|_| {
+            self.dedicated.fetch_sub(1, SeqCst);
+            if others > 0 { NoThread::Taken } else { NoThread::Unavailable }
+        })
+    }
+}
+
+impl StandIn {
+    /// If the operating system gives no thread, the children wait.
+    pub fn start(system: &Arc<System>) -> StandIn {
+        let is_needed = Arc::new(AtomicBool::new(true));
+        let stand_in = StandIn(Arc::clone(system), Arc::clone(&is_needed));
+        let _ =
+            threads::spawn(Box::new(job(system, move |system| work(system, Role::StandIn, || is_needed.load(SeqCst)))));
+        stand_in
+    }
+}
+
+impl Drop for StandIn {
+    fn drop(&mut self) {
+        self.1.store(false, SeqCst);
+        self.0.shared.bell.ring_all();
+    }
+}
+
+/// The whole work of a thread. A system that ends waits for it.
+fn job<F>(system: &Arc<System>, work: F) -> impl FnOnce() + Send + use<F>
+where
+    F: FnOnce(&Arc<System>) + Send + 'static,
+{
+    let (system, member) = (Arc::clone(system), system.shared.threads.add());
+    move || {
+        catch_panic(&system, || work(&system));
+        drop((system, member));
     }
 }
 
@@ -62,24 +151,24 @@ pub(super) fn catch_panic(system: &System, work: impl FnOnce()) {
     }
 }
 
-fn work_until_the_end(system: &Arc<System>) {
-    catch_panic(system, || work(system));
-    *lock(&system.pool.running) -= 1;
-    system.pool.one_left.notify_all();
-}
-
-fn work(system: &Arc<System>) {
-    let (shared, mut worker) = (&system.shared, Worker { is_host: false, next: None });
-    while !system.is_ending() {
+fn work(system: &Arc<System>, role: Role, is_needed: impl Fn() -> bool) {
+    let (shared, mut worker) = (&system.shared, Worker::new(role));
+    while !system.is_ending() && is_needed() {
         system.fire_timers(&mut worker);
         if let Some(cell) = system.take_ready(&mut worker) {
             run_child(system, &cell, &mut worker);
             continue;
         }
-        if let Err(fault) = shared.output.flush() {
-            system.fail(Error::of_fault(fault, Vec::new()));
-        }
-        let has_work = || system.is_ending() || system.ready_count() > 0;
+        flush(system);
+        let has_work = || system.is_ending() || !is_needed() || system.ready_count() > 0;
         shared.bell.sleep(|| if has_work() { Some(Duration::ZERO) } else { system.timers.wait(&shared.clock) });
+    }
+    system.give_back(&mut worker);
+}
+
+/// Shows what has been printed, before the thread rests.
+fn flush(system: &System) {
+    if let Err(fault) = system.shared.flush_soon() {
+        system.fail(Error::of_fault(fault, Vec::new()));
     }
 }

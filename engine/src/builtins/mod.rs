@@ -1,5 +1,7 @@
 //! The intrinsics and core modules that need the engine, and not only the heap.
 
+mod files;
+mod input;
 mod print;
 pub(crate) mod system;
 
@@ -9,16 +11,18 @@ use pit_runtime::{FunctionKind, Local, Outcome};
 
 use crate::convert::Access;
 use crate::engine::Made;
-use crate::host::{Builtin, Callable};
+use crate::host::{Builtin, Callable, Waiting};
 use crate::value::own;
 use crate::{IntoValue, modules};
 
 /// How an intrinsic comes into a heap.
 #[derive(Clone, Copy)]
 pub(crate) enum Recipe {
+    #[cfg(feature = "actors")]
     Function(Builtin),
+    Waiting(Waiting),
     /// A function of two parameters.
-    Proxy(Builtin),
+    Proxy(Waiting),
     /// A value, which this makes.
     Value(Builtin),
     /// A function that this makes, given its name and the file that names it.
@@ -26,7 +30,7 @@ pub(crate) enum Recipe {
 }
 
 const INTRINSICS: &[(&str, Recipe)] = &[
-    ("print", Recipe::Function(print::print)),
+    ("print", Recipe::Waiting(print::print)),
     ("log", Recipe::Proxy(print::log)),
     ("use", Recipe::PerFile(modules::use_from)),
     ("args", Recipe::Value(arguments)),
@@ -51,12 +55,14 @@ pub(crate) fn exists(name: &str) -> bool {
 pub(crate) fn make<'s>(access: &mut Access<'_, 's>, name: &str, origin: &Arc<str>) -> Outcome<Local<'s>> {
     let Some(&(name, recipe)) = all().find(|(known, _)| *known == name) else { return Ok(Local::NULL) };
     let (kind, function) = match recipe {
-        Recipe::Function(function) => (FunctionKind::Builtin, function),
-        Recipe::Proxy(function) => (FunctionKind::BuiltinOfTwo, function),
+        #[cfg(feature = "actors")]
+        Recipe::Function(function) => (FunctionKind::Builtin, Callable::Builtin(function)),
+        Recipe::Waiting(function) => (FunctionKind::Builtin, Callable::Waiting(function)),
+        Recipe::Proxy(function) => (FunctionKind::BuiltinOfTwo, Callable::Waiting(function)),
         Recipe::Value(make) => return make(access),
         Recipe::PerFile(make) => return access.function(name, FunctionKind::Builtin, make(name, Arc::clone(origin))),
     };
-    access.once(Made::Intrinsic(name), |access| access.function(name, kind, Callable::Builtin(function)))
+    access.once(Made::Intrinsic(name), |access| access.function(name, kind, function))
 }
 
 fn arguments<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {

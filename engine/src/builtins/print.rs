@@ -1,10 +1,15 @@
 //! `print` and `log`.
 
+use std::sync::Arc;
+use std::task::Poll;
+
 use pit_runtime::{Local, Outcome, Scope};
 
 use crate::Engine;
 use crate::convert::Access;
-use crate::output::{CONSOLE, ERROR};
+use crate::host::Flow;
+use crate::output::{CONSOLE, ERROR, Written};
+use crate::wait::{Supply, Wait, WaitKind};
 
 /// Writing a line costs about as much as this many calls.
 const FUEL_PER_LINE: usize = 16;
@@ -37,29 +42,45 @@ fn join<'s>(
     Ok(line)
 }
 
-pub(super) fn print<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
+pub(super) fn print(access: &mut Access) -> Outcome<Flow> {
     let arguments: smallvec::SmallVec<[Local; 8]> =
         (0..access.scope.argument_count()).map(|position| access.scope.argument(position)).collect();
     let line = join(String::new(), arguments.into_iter(), Scope::display, access)?;
-    access.realm.shared.output.write_and_wait(CONSOLE, &line).map(|()| Local::NULL)
+    write(access, CONSOLE, &line)
 }
 
-pub(super) fn log<'s>(access: &mut Access<'_, 's>) -> Outcome<Local<'s>> {
+pub(super) fn log(access: &mut Access) -> Outcome<Flow> {
     let (channel, values) = (access.scope.argument(0), access.scope.argument(1));
     let (Some(channel), Some(count)) = (access.scope.read_text(channel)?, values.array_length()) else {
-        return Ok(Local::NULL);
+        return access.answer_now(Local::NULL);
     };
     let prefix = match channel.as_str() {
         CONSOLE => String::new(),
         _ if channel == ERROR || access.realm.shared.settings().log_channels.contains(&channel) => {
             format!("{channel}: ")
         }
-        _ => return Ok(Local::NULL),
+        _ => return access.answer_now(Local::NULL),
     };
     let mut line = join(prefix, (0..count).map(|index| values.element(index)), Scope::json, access)?;
     if channel == ERROR {
         line += &Engine::describe_calls(access.scope.machine(), TRACE_DEPTH);
         access.scope.charge(line.len())?;
     }
-    access.realm.shared.output.write_and_wait(&channel, &line).map(|()| Local::NULL)
+    write(access, &channel, &line)
+}
+
+/// Writes `text`, and ends the call. If the reader is behind, the call waits until it has caught up.
+pub(super) fn write(access: &mut Access, channel: &str, text: &str) -> Outcome<Flow> {
+    let shared = &access.realm.shared;
+    if !access.realm.shares_thread {
+        shared.output.write_and_wait(channel, text)?;
+    } else if shared.output.write(channel, text)? == Written::Backlog {
+        let shared = Arc::clone(shared);
+        let flushed = std::future::poll_fn(move |context| match shared.poll_flush(Some(context.waker())) {
+            Ok(Written::Backlog) => Poll::Pending,
+            flushed => Poll::Ready(Supply::of(|_| flushed.map(|_| Local::NULL))),
+        });
+        return Ok(Flow::Waits(Wait::new(WaitKind::Finite, flushed)));
+    }
+    access.answer_now(Local::NULL)
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use pit_runtime::{Fault, FaultKind, FunctionKind, Local, Reply};
 
 use super::{Callable, Flow};
-use crate::convert::{Access, Converted, FromArgument, for_each_arity};
-use crate::resume::Supply;
+use crate::convert::{Access, Converted, FromArgument, Misfit, for_each_arity};
+use crate::wait::{Supply, Wait, WaitKind};
 use crate::{Engine, Error, IntoValue};
 
 /// A closure that a script can call. It has one of two forms, with up to twelve parameters:
@@ -116,16 +116,15 @@ macro_rules! closures {
             }
         }
 
-        impl<Func, Wait, $($parameter: FromArgument),*> AsyncHostFn<fn($($parameter),*) -> Wait> for Func
+        impl<Func, Fut, $($parameter: FromArgument),*> AsyncHostFn<fn($($parameter),*) -> Fut> for Func
         where
-            Func: FnMut($($parameter),*) -> Wait + Send + 'static,
-            Wait: Future<Output: HostResult + Send> + Send + 'static,
+            Func: FnMut($($parameter),*) -> Fut + Send + 'static,
+            Fut: Future<Output: HostResult + Send> + Send + 'static,
         {
             fn into_callable(mut self) -> Callable {
                 Callable::Direct(Box::new(move |access| {
                     let mut call = |_access: &mut Access| Ok(self($($parameter::from_argument($position, _access)?),*));
-                    let waiting = call(access).map(|future| wait_for(future, access));
-                    finish(waiting, access)
+                    call(access).map_or_else(|misfit: Misfit| access.reply(Err(misfit)), wait_for)
                 }))
             }
         }
@@ -143,12 +142,11 @@ pub(super) fn finish(result: Converted<impl HostResult>, access: &mut Access) ->
     }
 }
 
-fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static, access: &mut Access) -> Suspend {
-    access.realm.pending = Some(Box::pin(async {
+fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static) -> Flow {
+    Flow::Waits(Wait::new(WaitKind::Host, async {
         let result = future.await;
-        Box::new(|engine: &mut Engine| engine.supply(result)) as Supply
-    }));
-    Suspend
+        Supply::new(|engine| engine.access(|access| result.reply(access)))
+    }))
 }
 
 /// A function that is about to be put in a heap.

@@ -81,10 +81,15 @@ impl<F: Fn(&Request) -> Result<Option<Source>, String> + Send + Sync + 'static> 
     }
 }
 
+/// The file that asks, the name that it asks for, and the kind.
+type Question = (Arc<str>, String, ScriptKind);
+
+/// A loader's answer that is not in [`Found`] yet. If the call is set back, the loader need not be asked twice.
+pub(crate) struct Loaded(Question, Option<Source>);
+
 /// The answers that one engine has had from its loader.
 pub(crate) struct Found {
-    /// By the file that asked, the name that it asked for, and the kind.
-    answers: HashMap<(Arc<str>, String, ScriptKind), Option<Script>>,
+    answers: HashMap<Question, Option<Script>>,
     memory: Reservation,
 }
 
@@ -108,14 +113,30 @@ pub(crate) fn find(access: &mut Access, origin: &Arc<str>, name: &str, kind: Scr
     }
     let Some(loader) = shared.settings().loader.clone() else { return Ok(None) };
     access.scope.charge(FUEL_PER_SEARCH)?;
-    let path = super::origin::path_of(origin);
-    let request = Request { name, kind, from: &path.to_string_lossy(), path: &path };
-    let source = loader.load(&request).map_err(|message| Fault::new(FaultKind::Module, message))?;
-    let script = source.map(|source| compile_once(access, &source, kind)).transpose()?;
+    let loaded = match access.realm.loaded.take().filter(|loaded| loaded.0 == key) {
+        Some(loaded) => loaded,
+        None => {
+            let path = super::origin::path_of(origin);
+            let request = Request { name, kind, from: &path.to_string_lossy(), path: &path };
+            Box::new(Loaded(key, loader.load(&request).map_err(|message| Fault::new(FaultKind::Module, message))?))
+        }
+    };
+    let script = remember(access, &loaded);
+    if script.as_ref().is_err_and(|fault| fault.limit().is_some()) {
+        access.realm.loaded = Some(loaded);
+    }
+    script
+}
+
+/// Compiles what a loader has given, and keeps the answer.
+fn remember(access: &mut Access, Loaded(key, source): &Loaded) -> Outcome<Option<Script>> {
+    let (_, name, kind) = key;
+    let script = source.as_ref().map(|source| compile_once(access, source, *kind)).transpose()?;
     if script.is_some() || super::core_names().any(|core| core == name) {
-        let mut found = lock(&shared.found);
-        found.memory.grow(4 * size_of_val(&key) + name.len())?;
-        found.answers.insert(key, script.clone());
+        let mut found = lock(&access.realm.shared.found);
+        found.memory.grow(4 * size_of_val(key) + name.len())?;
+        found.answers.insert(key.clone(), script.clone());
+        access.scope.keep_fuel(FUEL_PER_SEARCH + source.as_ref().map_or(0, |source| source.contents.len()));
     }
     Ok(script)
 }

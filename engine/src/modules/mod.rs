@@ -7,7 +7,7 @@ mod packages;
 
 use std::sync::Arc;
 
-pub(crate) use finding::{Found, find};
+pub(crate) use finding::{Found, Loaded, find};
 pub use finding::{Loader, Request, Source};
 pub(crate) use origin::origin_of;
 pub use packages::FileLoader;
@@ -33,6 +33,7 @@ fn use_module<'s>(access: &mut Access<'_, 's>, origin: &Arc<str>) -> Outcome<Rep
     let name = system::path_argument(access, 0, FaultKind::Module)?;
     let hosts = access.realm.shared.settings().modules.get(&name).cloned();
     if let Some(module) = hosts {
+        access.scope.forbid_restart();
         return access.once(Made::Native(name.into()), |access| Ok(module.make(access)?)).map(Reply::Return);
     }
     match find(access, origin, &name, ScriptKind::Module)? {
@@ -86,6 +87,7 @@ fn run_module<'s>(access: &mut Access<'_, 's>, script: &Script) -> Outcome<Reply
         return Err(fault.with_help("move one `use` into the function that needs it"));
     }
     let code = link(access.scope, script, Around::new(access.realm, script.unit()))?;
+    access.scope.forbid_restart();
     let keep = Callable::Direct(Box::new(move |access| {
         let kept = keep_value(access, &name);
         access.reply(kept)

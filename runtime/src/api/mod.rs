@@ -5,10 +5,13 @@ mod parcel;
 mod values;
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 pub use calls::{FunctionKind, Import, Reply};
 pub use parcel::Parcel;
 
+use crate::budget::Reservation;
+use crate::fault::Outcome;
 use crate::interpreter::{Handle, Machine};
 use crate::value::{Type, Value};
 
@@ -62,6 +65,17 @@ impl<'s> Scope<'s> {
     #[inline]
     pub fn forbid_restart(&mut self) {
         self.heap().set_restartable(false);
+    }
+
+    /// Counts `bytes` against the cap beyond this scope, in place of the native buffers that it has counted so far.
+    pub fn keep_scratch(&mut self, bytes: usize) -> Outcome<Reservation> {
+        let mut memory = Reservation::new(Arc::clone(self.heap().budget()));
+        self.heap().hand_over_scratch(&mut memory, bytes).map(|()| memory)
+    }
+
+    /// Gives back the fuel since [`Scope::allow_restart`], for a call that will be answered from its start again.
+    pub fn refund(&mut self) {
+        self.heap().rewind();
     }
 
     /// Notes that a restart will not repeat the work of so much fuel, since its result has been kept.
@@ -170,7 +184,7 @@ impl Local<'_> {
     }
 
     /// The code of a script's function, and its position among the functions there.
-    pub fn function_code(self) -> Option<(std::sync::Arc<crate::Code>, usize)> {
+    pub fn function_code(self) -> Option<(Arc<crate::Code>, usize)> {
         self.0.as_closure().map(|closure| (closure.instance().shared_code(), closure.function()))
     }
 

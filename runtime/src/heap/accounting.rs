@@ -156,9 +156,14 @@ impl Heap {
             Limit::Memory => Setback::Memory { needed },
             _ => return None,
         };
+        self.rewind();
+        Some(setback)
+    }
+
+    /// Gives back the fuel and the native buffers of the operation, which is to start again.
+    pub fn rewind(&mut self) {
         self.meter.rewind(self.memory.budget());
         self.release_scratch();
-        Some(setback)
     }
 
     /// Fails for lack of memory, in a way that no collection can mend.

@@ -257,6 +257,11 @@ impl Machine {
         if let State::Waiting(call) = &self.activations.last()?.state { Some(call) } else { None }
     }
 
+    /// Whether a call of the host has yet to be answered.
+    pub fn waits_for_answer(&self) -> bool {
+        self.waiting().is_some()
+    }
+
     /// The function, the receiver and the arguments of the call that waits for the host.
     #[inline]
     pub(crate) fn host_call(&self) -> Option<(Value, Value, &[Value])> {

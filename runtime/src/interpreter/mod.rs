@@ -221,7 +221,13 @@ impl Machine {
         self.collect_garbage();
     }
 
-    /// Whether work in a [`Scope`](crate::Scope) has passed the cap. Asking settles that, unless a script is running.
+    /// Whether work in a [`Scope`](crate::Scope) has passed the cap, and nothing has checked that since.
+    #[inline]
+    pub fn is_overdrawn(&self) -> bool {
+        self.heap.is_overdrawn()
+    }
+
+    /// Whether such work has left the heap past the cap. The caller then answers for that, and no script is stopped.
     #[inline]
     pub fn take_overdraft(&mut self) -> bool {
         self.heap.is_overdrawn() && {

@@ -1,0 +1,95 @@
+//! Keeping one long operation, such as a match or a full collection, from holding up other actors.
+//!
+//! Native code cannot pause. So an operation that passes its allowance is set back, which wastes at most that much
+//! work, and is run again where it is in nobody's way: on a thread of its own. With no threads to be had, the actor
+//! instead sits out rounds until it has saved up for a larger allowance, as if the operation had been cut into slices.
+
+use std::time::Duration;
+
+use pit_runtime::Slice;
+
+/// The fuel that a turn burns before other actors get the thread: a fraction of a millisecond.
+pub(super) const SLICE_FUEL: u64 = 40_000;
+
+/// The time after which a slice ends at its next call of the host, whose work burns no fuel.
+const SLICE_TIME: Duration = Duration::from_millis(2);
+
+/// What a slice that was ended by the time counts as, when `$stop` asks whether a turn has outlasted a slice.
+pub(super) const FUEL_OF_SLOW_SLICE: u64 = SLICE_FUEL / 32;
+
+/// The fuel that one operation may burn on a shared thread: a millisecond or two.
+const ALLOWANCE: u64 = 100_000;
+
+/// Each allowance that an actor saves up for is this many times the last, so the attempts add up to a third more.
+const ALLOWANCE_GROWTH: u64 = 4;
+
+/// One long operation suggests more, so an actor keeps its own thread until so many slices in a row have had none.
+const SLICES_ON_OWN_THREAD: u8 = 8;
+
+#[derive(Clone, Copy, Default)]
+pub(super) enum Pace {
+    #[default]
+    Shared,
+    OwnThread {
+        slices_left: u8,
+    },
+    Saving {
+        rounds_wanted: u32,
+        rounds_saved: u32,
+    },
+}
+
+impl Pace {
+    pub fn wants_own_thread(self) -> bool {
+        matches!(self, Pace::OwnThread { .. })
+    }
+
+    /// Notes that an operation has been set back for being too long.
+    pub fn overrun(&mut self) {
+        *self = match *self {
+            Pace::Saving { rounds_wanted, .. } => {
+                Pace::Saving { rounds_wanted: rounds_wanted.saturating_mul(ALLOWANCE_GROWTH as u32), rounds_saved: 0 }
+            }
+            _ => Pace::OwnThread { slices_left: SLICES_ON_OWN_THREAD },
+        };
+    }
+
+    /// Notes that no thread is to be had.
+    pub fn begin_saving(&mut self) {
+        *self = Pace::Saving { rounds_wanted: ALLOWANCE_GROWTH as u32, rounds_saved: 0 };
+    }
+
+    /// Counts a round, and tells whether the actor has to sit it out.
+    #[inline]
+    pub fn sits_out(&mut self) -> bool {
+        let Pace::Saving { rounds_wanted, rounds_saved } = self else { return false };
+        *rounds_saved = rounds_saved.saturating_add(1);
+        rounds_saved < rounds_wanted
+    }
+
+    /// The most that one operation may burn in the next slice.
+    #[inline]
+    pub fn allowance(self) -> Option<u64> {
+        match self {
+            Pace::Shared => Some(ALLOWANCE),
+            Pace::OwnThread { .. } => None,
+            Pace::Saving { rounds_wanted, .. } => Some(ALLOWANCE * u64::from(rounds_wanted)),
+        }
+    }
+
+    /// Notes that a slice has ended with no operation set back, and has burnt so much.
+    #[inline]
+    pub fn end_slice(&mut self, fuel: u64) {
+        *self = match *self {
+            Pace::OwnThread { .. } if fuel > ALLOWANCE => Pace::OwnThread { slices_left: SLICES_ON_OWN_THREAD },
+            Pace::OwnThread { slices_left: left @ 2.. } => Pace::OwnThread { slices_left: left - 1 },
+            _ => Pace::Shared,
+        };
+    }
+}
+
+/// One slice of a turn. Under a supplied clock, the real time must not decide anything.
+#[inline]
+pub(super) fn slice(allowance: Option<u64>, has_real_clock: bool) -> Slice {
+    Slice { fuel: SLICE_FUEL, time: has_real_clock.then_some(SLICE_TIME), allowance }
+}
