@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Function, Script, Value};
+use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Function, Script, Value, escape};
 
 use crate::failure::{DISRUPTED, Failure, TIMEOUT_HELP, exit_with};
 use crate::settings::Settings;
@@ -92,6 +92,10 @@ fn has_extension(file: &Path, wanted: &str) -> bool {
     file.extension().is_some_and(|extension| extension == wanted)
 }
 
+fn label_of(file: &Path) -> String {
+    escape::line(&file.to_string_lossy()).into_owned()
+}
+
 impl Runner<'_> {
     fn run_all(&mut self, files: &[PathBuf], folder: &Path) -> Result<(), Failure> {
         for file in files {
@@ -114,7 +118,7 @@ impl Runner<'_> {
         if !file.file_name().is_some_and(|name| name.to_string_lossy().contains(self.filter)) {
             return Ok(());
         }
-        let label = file.display().to_string();
+        let label = label_of(file);
         let verdict = self.watched(&label, &mut self.engine(), |engine| {
             engine.run::<()>(&Script::from_file(file).map_err(files::with_link_errors)?)?;
             Ok(match engine.step_actors()? {
@@ -128,7 +132,7 @@ impl Runner<'_> {
     }
 
     fn run_module(&mut self, file: &Path) -> Result<(), Failure> {
-        let (label, mut engine) = (file.display().to_string(), self.engine());
+        let (label, mut engine) = (label_of(file), self.engine());
         let tests = match self.watched(&label, &mut engine, |engine| tests_of(engine, file))? {
             Ok(tests) => tests,
             Err(report) => return self.record(&label, Err(report)),
@@ -136,7 +140,7 @@ impl Runner<'_> {
         let filter = self.filter;
         let is_file_wanted = file.file_stem().is_some_and(|stem| stem.to_string_lossy().contains(filter));
         for (name, test) in tests.iter().filter(|(name, _)| is_file_wanted || name.contains(filter)) {
-            let label = format!("{label}: {name}");
+            let label = format!("{label}: {}", escape::line(name));
             let verdict = self.watched(&label, &mut engine, |engine| call(engine, name, test))?;
             engine.stop_actors();
             self.record(&label, verdict)?;
@@ -187,7 +191,7 @@ fn tests_of(engine: &mut Engine, file: &Path) -> Result<Verdict<Vec<(String, Val
     let module: Value = engine.run(&Script::from_file(file).map_err(files::with_link_errors)?)?;
     let is_record: Function = engine.eval("is_object")?;
     if !engine.call::<bool>(&is_record, (&module,))? {
-        let file = file.display();
+        let file = label_of(file);
         return Ok(Err(format!(
             "error: {file} returns no record\nhelp: end it with `return {{{PREFIX}name() {{…}}}}`\n"
         )));
@@ -201,17 +205,17 @@ fn tests_of(engine: &mut Engine, file: &Path) -> Result<Verdict<Vec<(String, Val
 
 fn call(engine: &mut Engine, name: &str, test: &Value) -> Result<Verdict, Error> {
     let Ok(test) = engine.convert::<Function>(test) else {
-        return Ok(Err(format!("error: `{name}` is not a function\n")));
+        return Ok(Err(format!("error: `{}` is not a function\n", escape::line(name))));
     };
     let Some(result) = engine.call::<Option<Value>>(&test, ())? else {
         return engine.run_actors().map(|_| Ok(()));
     };
     let place = engine.locate_function(&test)?.map(|place| format!("  at {place}\n")).unwrap_or_default();
     Ok(Err(match engine.convert::<String>(&result) {
-        Ok(message) => format!("error: {message}\n{place}"),
+        Ok(message) => format!("error: {}\n{place}", escape::lines(&message)),
         Err(_) => {
             let help = "return `null` to pass, or a text that says what is wrong";
-            format!("error: the test returned {}\n{place}help: {help}\n", engine.display(&result)?)
+            format!("error: the test returned {}\n{place}help: {help}\n", escape::line(&engine.display(&result)?))
         }
     }))
 }

@@ -52,6 +52,9 @@ pub use host::{AsyncHostFn, Class, HostFn, HostObject, HostResult, Method, Modul
 pub use modules::{FileLoader, Loader, Request, Source};
 pub use observe::{FunctionProfile, LineProfile, Profile, Statistics};
 pub use output::Sink;
+// The `pit` command escapes its own reports with this. It is no part of the stable API.
+#[doc(hidden)]
+pub use pit_linker::escape;
 pub use pit_linker::inspect;
 pub use resume::Progress;
 pub use script::{Script, ScriptKind};

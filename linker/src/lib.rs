@@ -7,6 +7,7 @@
 //! This crate is a part of `pit-engine`, and has no stable API of its own.
 #![forbid(unsafe_code)]
 
+pub mod escape;
 mod image;
 pub mod inspect;
 pub mod isa;

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use pit_linker::{Problem, ProblemKind, Span, Unit};
+use pit_linker::{Problem, ProblemKind, Span, Unit, escape};
 
-/// A place in the source. It prints as `file:line:column`.
+/// A place in the source. It prints as `file:line:column`, with control characters escaped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Location {
@@ -19,7 +19,7 @@ pub struct Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{}:{}:{}", self.file, self.line, self.column)
+        write!(formatter, "{}:{}:{}", escape::line(&self.file), self.line, self.column)
     }
 }
 
@@ -45,6 +45,8 @@ pub struct Diagnostic {
     pub(super) help: Option<String>,
     pub(super) location: Option<Location>,
     pub(super) source: Option<Arc<str>>,
+    /// Where the location is in the source, in bytes.
+    pub(super) offset: usize,
     /// The parts of the source to mark, each with a few words. The first is the one at fault.
     pub(super) marks: Vec<(Span, String)>,
     /// The file that it is about, if it is about no place in it.
@@ -110,7 +112,16 @@ impl Diagnostic {
     }
 
     pub(super) fn plain(message: String, location: Option<Location>) -> Diagnostic {
-        Diagnostic { is_warning: false, message, help: None, location, source: None, marks: Vec::new(), file: None }
+        Diagnostic {
+            is_warning: false,
+            message,
+            help: None,
+            location,
+            source: None,
+            offset: 0,
+            marks: Vec::new(),
+            file: None,
+        }
     }
 
     pub(crate) fn of_problem(problem: Problem, file: &File) -> Diagnostic {
@@ -123,6 +134,7 @@ impl Diagnostic {
             is_warning: kind == ProblemKind::Warning,
             help,
             source: file.source.clone(),
+            offset: span.start as usize,
             marks: [(span, String::new())].into_iter().chain(related).collect(),
             ..Diagnostic::plain(message, Some(file.locate(span)))
         }

@@ -312,9 +312,10 @@ impl Engine {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let message = pit_linker::escape::line(self.message());
         match explain::first_location(&self.0.places).as_ref().or_else(|| self.location()) {
-            Some(location) => write!(formatter, "{location}: {}", self.message()),
-            None => formatter.write_str(self.message()),
+            Some(location) => write!(formatter, "{location}: {message}"),
+            None => formatter.write_str(&message),
         }
     }
 }

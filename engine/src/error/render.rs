@@ -1,11 +1,13 @@
 //! Reports as people read them.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::ops::Range;
 
 use codespan_reporting::diagnostic::{self as codespan, Label, Severity};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor::Buffer};
+use pit_linker::escape;
 
 use super::{Diagnostic, Frame};
 
@@ -21,9 +23,10 @@ const MOST_LINES: usize = 24;
 /// The part of a source that a report shows, which knows its place in the whole.
 struct Excerpt<'a> {
     name: &'a str,
-    file: files::SimpleFile<&'a str, &'a str>,
-    lines_before: usize,
-    columns_before: usize,
+    file: files::SimpleFile<&'a str, Cow<'a, str>>,
+    first_line: usize,
+    /// The column of the first mark, which is the only one that a report gives. Escapes do not count.
+    column: usize,
 }
 
 impl<'a> Files<'a> for Excerpt<'a> {
@@ -48,11 +51,11 @@ impl<'a> Files<'a> for Excerpt<'a> {
     }
 
     fn line_number(&'a self, (): (), line: usize) -> Result<usize, files::Error> {
-        Ok(self.lines_before + line + 1)
+        Ok(self.first_line + line)
     }
 
-    fn column_number(&'a self, (): (), line: usize, offset: usize) -> Result<usize, files::Error> {
-        Ok(self.file.column_number((), line, offset)? + if line == 0 { self.columns_before } else { 0 })
+    fn column_number(&'a self, (): (), _line: usize, _offset: usize) -> Result<usize, files::Error> {
+        Ok(self.column)
     }
 }
 
@@ -64,37 +67,53 @@ fn line_around(source: &str, offset: usize) -> Range<usize> {
 
 impl Diagnostic {
     /// The message with its source line and its fix. `color` adds a terminal's escapes.
+    ///
+    /// Control characters from the script are written as in a literal, such as `\u{1b}`, so the report is safe to show.
     pub fn render(&self, color: bool) -> String {
         let severity = if self.is_warning { Severity::Warning } else { Severity::Error };
-        let message =
-            self.file.as_ref().map_or_else(|| self.message.clone(), |file| format!("{file}: {}", self.message));
-        let mut report = codespan::Diagnostic::new(severity).with_message(message);
+        let file = self.file.as_ref().map(|file| format!("{}: ", escape::line(file))).unwrap_or_default();
+        let message = file + &escape::lines(&self.message);
+        let mut report = codespan::Diagnostic::new(severity).with_message(&message);
         let source = self.source.as_deref().unwrap_or_default();
         let shown = self.shown_range().unwrap_or_default();
+        // An escape is longer than its character, and moves the marks after it.
+        let in_excerpt = |offset: usize| escape::lines(&source[shown.start..source.floor_char_boundary(offset)]).len();
         for (position, (span, words)) in self.marks.iter().enumerate().filter(|_| !shown.is_empty()) {
             let start = span.start as usize;
             if (shown.start..=shown.end).contains(&start) {
                 // One line of a long statement is enough to find it by.
-                let end = (span.end as usize).min(line_around(source, start).end).min(shown.end);
+                let end = (span.end as usize).clamp(start, line_around(source, start).end.min(shown.end));
                 let label = if position == 0 { Label::primary } else { Label::secondary };
-                report.labels.push(label((), start - shown.start..end - shown.start).with_message(words));
+                report.labels.push(label((), in_excerpt(start)..in_excerpt(end)).with_message(escape::line(words)));
             }
         }
         report
             .notes
             .extend(self.location.iter().filter(|_| report.labels.is_empty()).map(|location| format!("at {location}")));
-        report.notes.extend(self.help.iter().map(|help| format!("help: {help}")));
+        report.notes.extend(self.help.iter().map(|help| format!("help: {}", escape::lines(help))));
 
+        let marked = self.marks.first().filter(|_| !shown.is_empty()).map_or(0, |(span, _)| span.start as usize);
         let excerpt = Excerpt {
-            name: self.location.as_ref().map_or("", |location| &location.file),
-            file: files::SimpleFile::new("", &source[shown.clone()]),
-            lines_before: memchr::memchr_iter(b'\n', &source.as_bytes()[..shown.start]).count(),
-            columns_before: source[line_around(source, shown.start).start..shown.start].chars().count(),
+            name: &escape::line(self.location.as_ref().map_or("", |location| &location.file)),
+            file: files::SimpleFile::new("", escape::lines(&source[shown.clone()])),
+            first_line: self.line_at(shown.start),
+            column: source[line_around(source, marked).start..marked].chars().count() + 1,
         };
         let mut buffer = if color { Buffer::ansi() } else { Buffer::no_color() };
         match term::emit_to_write_style(&mut buffer, &term::Config::default(), &excerpt, &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
-            Err(_) => format!("error: {}\n", self.message),
+            Err(_) => format!("error: {message}\n"),
+        }
+    }
+
+    /// The number of the line that holds `offset`. Counting from the location keeps the cost apart from the file's size.
+    fn line_at(&self, offset: usize) -> usize {
+        let (Some(source), Some(location)) = (&self.source, &self.location) else { return 1 };
+        let count = |range: Range<usize>| memchr::memchr_iter(b'\n', &source.as_bytes()[range]).count();
+        if offset < self.offset {
+            location.line - count(offset..self.offset)
+        } else {
+            location.line + count(self.offset..offset)
         }
     }
 
@@ -119,7 +138,7 @@ pub(crate) fn write_trace(out: &mut String, mut frames: &[Frame]) {
         let (length, rounds) = cycle_at(frames);
         for frame in &frames[..length] {
             let times = if frame.repeats > 1 { format!(", {} times", frame.repeats) } else { String::new() };
-            lines.push(format!("at {} ({}){times}", frame.function, frame.location));
+            lines.push(format!("at {} ({}){times}", escape::line(&frame.function), frame.location));
         }
         let (folded, rest) = frames.split_at(length * rounds);
         let omitted: usize = folded.iter().map(|frame| frame.omitted).sum();

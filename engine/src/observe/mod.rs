@@ -5,6 +5,7 @@ mod profile;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
+use pit_linker::escape;
 use pit_linker::inspect::Inspection;
 use pit_runtime::Outcome;
 pub use profile::{FunctionProfile, LineProfile, Profile};
@@ -173,12 +174,15 @@ fn trace_instruction(access: &mut Access) -> Outcome<()> {
     let Some(place) = access.scope.machine().trace(1).pop() else { return Ok(()) };
     let image = place.code.image();
     let function = image.function_at(place.offset);
-    let position =
-        format!("{}:{}", image.unit.function_name(function), image.unit.line_of(image.span_at(place.offset).start));
+    let position = format!(
+        "{}:{}",
+        escape::line(image.unit.function_name(function)),
+        image.unit.line_of(image.span_at(place.offset).start)
+    );
     let offset = place.offset - image.functions[function].code.start;
     let mut line = format!("{position:<20} {offset:>5}  {:<44}", pit_linker::describe(image, place.offset as usize));
     for (position, input) in access.scope.current_inputs().into_iter().enumerate() {
         let _ = write!(line, "{} {}", if position == 0 { " ←" } else { "," }, brief(access.scope, input)?);
     }
-    access.realm.shared.output.write_and_wait("trace", &format!("{}\n", line.trim_end()))
+    access.realm.shared.output.write_and_wait("trace", &format!("{}\n", escape::line(line.trim_end())))
 }

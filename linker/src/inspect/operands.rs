@@ -2,7 +2,7 @@
 
 use super::{Operand, reference};
 use crate::isa::{self, Op, Operand as Kind, type_bits};
-use crate::{Constant, Image, Static, TextId, Unit};
+use crate::{Constant, Image, Static, TextId, Unit, escape};
 
 /// A name or a literal is repeated at each use, so a long one is cut short after so many characters.
 const LONGEST_NAME: usize = 200;
@@ -121,7 +121,7 @@ fn escaped(text: &str, longest: usize, special: &[char]) -> String {
         if count == longest {
             shown.push('…');
             break;
-        } else if c.is_control() || crate::lexical::is_line_end(c) || special.contains(&c) {
+        } else if escape::is_control(c) || special.contains(&c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
