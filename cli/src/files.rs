@@ -4,7 +4,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use pit_engine::{Engine, Error, FileLoader, Script, ScriptKind};
+use pit_engine::{Engine, Error, FileLoader, Script, ScriptKind, escape};
+use same_file::Handle;
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
@@ -60,9 +61,22 @@ pub fn find(path: &Path) -> Result<PathBuf, Failure> {
     }
 }
 
-/// Whether writing to one would change the other.
+/// Whether writing to one would change the other, be it through a symbolic or a hard link.
 pub fn is_same(first: &Path, second: &Path) -> bool {
-    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+    identity(first).is_some_and(|first| identity(second) == Some(first))
+}
+
+/// Whether writing to `output` would change the file that [`load`] reads for `source`.
+pub fn would_overwrite(output: &Path, source: &Path) -> bool {
+    if is_stdin(source) {
+        return identity(output).is_some_and(|output| Handle::stdin().is_ok_and(|input| input == output));
+    }
+    find(source).is_ok_and(|source| is_same(output, &source))
+}
+
+/// Only a regular file has contents to lose, and opening a named pipe would wait for its other end.
+fn identity(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok()).flatten()
 }
 
 /// Of the candidates, each with its spelling, the one that `word` is most likely a slip for.
@@ -73,7 +87,7 @@ pub fn nearest<T: Ord>(word: &str, candidates: impl IntoIterator<Item = (String,
 }
 
 fn did_you_mean(path: &Path) -> String {
-    format!("did you mean `{}`?", path.display())
+    format!("did you mean `{}`?", escape::line(&path.to_string_lossy()))
 }
 
 /// What may have been meant by a file that is not there: a file beside it, or a command.

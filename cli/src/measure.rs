@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use inferno::flamegraph;
-use pit_engine::{Engine, Profile, Statistics};
+use pit_engine::{Engine, FunctionProfile, Profile, Statistics, escape};
 
 use crate::failure::{Failure, exit_with};
 use crate::{files, terminal};
@@ -37,7 +37,7 @@ impl Measures {
     /// Refuses to write over the program.
     pub fn protect(&self, program: &Path) -> Result<(), Failure> {
         match &self.flamegraph {
-            Some(graph) if files::find(program).is_ok_and(|program| files::is_same(graph, &program)) => {
+            Some(graph) if files::would_overwrite(graph, program) => {
                 let message = format!("the flame graph would overwrite the program {}", graph.display());
                 Err(Failure::usage_with_help(message, "give --flamegraph another name"))
             }
@@ -79,6 +79,10 @@ fn size(bytes: u64) -> String {
     }
 }
 
+fn label(function: &FunctionProfile) -> String {
+    format!("{} ({}:{})", escape::line(&function.name), escape::line(&function.file), function.line)
+}
+
 fn profile_report(profile: &Profile) -> String {
     if profile.time.is_zero() {
         return format!("profile: {NO_SAMPLES}\n");
@@ -87,7 +91,7 @@ fn profile_report(profile: &Profile) -> String {
     let mut report = format!("profile: {}\n\n{:>18} {:>18}  function\n", milliseconds(profile.time), "self", "total");
     for function in profile.functions.iter().take(MOST_FUNCTIONS) {
         let (own, total) = (share(function.self_time), share(function.total_time));
-        report += &format!("{own} {total}  {} ({}:{})\n", function.name, function.file, function.line);
+        report += &format!("{own} {total}  {}\n", label(function));
     }
     if profile.functions.len() > MOST_FUNCTIONS {
         report += &format!("{:39}… and {} more\n", "", profile.functions.len() - MOST_FUNCTIONS);
@@ -95,7 +99,7 @@ fn profile_report(profile: &Profile) -> String {
     report += &format!("\n{:>18}  hottest lines\n", "self");
     for line in profile.lines.iter().take(MOST_LINES) {
         let source: String = line.source.iter().flat_map(|source| source.chars()).take(LONGEST_LINE).collect();
-        report += format!("{}  {}:{}  {source}", share(line.time), line.file, line.line).trim_end();
+        report += escape::line(&format!("{}  {}:{}  {source}", share(line.time), line.file, line.line)).trim_end();
         report.push('\n');
     }
     report
@@ -117,12 +121,17 @@ fn statistics_report(statistics: &Statistics, elapsed: Duration) -> String {
     rows.map(|(name, value)| format!("{name:<12} {value}\n")).concat()
 }
 
+/// In inferno's input, `;` ends a frame, and a line that starts with `#` is a comment.
+fn frame_name(function: &FunctionProfile) -> String {
+    let name = label(function).replace(';', r"\u{3b}");
+    match name.trim_start().strip_prefix('#') {
+        Some(rest) => format!(r"\u{{23}}{rest}"),
+        None => name,
+    }
+}
+
 fn flame_graph(profile: &Profile) -> std::io::Result<Vec<u8>> {
-    // In inferno's input, `;` ends a frame. XML has no way to write a control character.
-    let names = profile.functions.iter().map(|function| {
-        format!("{} ({}:{})", function.name, function.file, function.line).replace(|c| c == ';' || c < ' ', " ")
-    });
-    let names: Vec<String> = names.collect();
+    let names: Vec<String> = profile.functions.iter().map(frame_name).collect();
     let line = |(stack, time): &(Vec<usize>, Duration)| {
         let frames: Vec<&str> = stack.iter().map(|&function| names[function].as_str()).collect();
         format!("{} {}", frames.join(";"), time.as_micros().max(1))

@@ -1,10 +1,15 @@
 //! The explorer: one page that holds its style, its script and its data.
 
-use std::collections::HashMap;
-use std::io;
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Write};
 
+use pit_engine::escape;
 use pit_engine::inspect::{self, Function, Inspection, Instruction, Listing, Mark, Stage, Variable};
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
+
+use super::serialize::{self, Array, object};
 
 const TEMPLATE: &str = include_str!("explorer/page.html");
 const STYLE: &str = include_str!("explorer/style.css");
@@ -17,89 +22,135 @@ const SCRIPT: &str = concat!(
     include_str!("explorer/controls.js"),
 );
 
-/// The page for `inspection`, which opens at the function `first`.
-pub fn page(inspection: &Inspection, first: usize) -> io::Result<String> {
-    // `<` can only be inside a JSON string, where this escape means the same, and cannot end the element.
-    let data = serde_json::to_string(&data(inspection, first))?.replace('<', "\\u003c");
-    // The data goes in last, so that nothing in it is taken for a placeholder.
-    Ok(TEMPLATE.replacen("/*STYLE*/", STYLE, 1).replacen("/*SCRIPT*/", SCRIPT, 1).replacen("/*DATA*/", &data, 1))
+/// Writes the page for `inspection`, which opens at the function `first`.
+pub fn write(inspection: &Inspection, first: usize, out: &mut impl Write) -> io::Result<()> {
+    let page = TEMPLATE.replacen("/*STYLE*/", STYLE, 1).replacen("/*SCRIPT*/", SCRIPT, 1);
+    let (before, after) = page.split_once("/*DATA*/").expect("the template has a place for the data");
+    let source: Option<Vec<Line>> = inspection.source.as_ref().map(|all| all.iter().map(|it| Line::new(it)).collect());
+    let packer = Packer { lines: source.as_deref().unwrap_or_default(), words: Words::default() };
+    // This is what `model.js` reads. It is packed far tighter than the JSON form, so that a large program opens quickly.
+    let data = object! {
+        file: &inspection.file,
+        first: first,
+        functions: Array(inspection.functions.iter().map(|function| packer.function(function))),
+        mnemonics: mnemonics(),
+        source: source.as_ref().map(|lines| Array(lines.iter().map(|line| &line.text))),
+        // Writing the functions gathers the words, so these come last.
+        words: &packer.words,
+    };
+    out.write_all(before.as_bytes())?;
+    // `<` can only be inside a JSON string, where its escape means the same, and cannot end the element.
+    serialize::write(out, data, &['<'])?;
+    out.write_all(after.as_bytes())
 }
 
-/// What `model.js` reads. It is packed far tighter than the JSON form, so that a large program opens quickly.
-fn data(inspection: &Inspection, first: usize) -> Value {
-    let mut words = Words::default();
-    let mnemonics = inspect::mnemonics().into_iter().map(|mnemonic| {
-        let (operands, effect) = (mnemonic.operands, mnemonic.stack_effect);
-        (
-            mnemonic.name,
-            json!({ "operands": operands, "effect": effect, "doc": mnemonic.doc, "formOf": mnemonic.form_of }),
-        )
+fn mnemonics() -> impl Serialize {
+    let entries = inspect::mnemonics().into_iter().map(|it| {
+        (it.name, object! { doc: it.doc, effect: it.stack_effect, formOf: it.form_of, operands: it.operands })
     });
-    let mut data = json!({ "file": inspection.file, "source": inspection.source, "first": first });
-    data["mnemonics"] = mnemonics.collect();
-    data["functions"] = inspection.functions.iter().map(|function| words.function(function)).collect();
-    data["words"] = words.list.into();
-    data
+    entries.collect::<BTreeMap<_, _>>()
 }
 
-/// The distinct texts of all instructions.
-#[derive(Default)]
-struct Words<'a> {
-    list: Vec<&'a str>,
-    positions: HashMap<&'a str, usize>,
+/// A source line with its control characters escaped.
+struct Line<'a> {
+    text: Cow<'a, str>,
+    /// For each control character, its column in the source, and how many bytes the escapes up to its own have added.
+    shifts: Vec<(usize, usize)>,
 }
+
+impl Line<'_> {
+    fn new(source: &str) -> Line<'_> {
+        let mut added = 0;
+        let shifts = source.match_indices(escape::is_control).map(|(column, found)| {
+            added += escape::line(found).len() - found.len();
+            (column, added)
+        });
+        Line { text: escape::line(source), shifts: shifts.collect() }
+    }
+
+    /// Where a column of the source is in the text.
+    fn shifted(&self, column: usize) -> usize {
+        let before = &self.shifts[..self.shifts.partition_point(|&(start, _)| start < column)];
+        column + before.last().map_or(0, |&(_, added)| added)
+    }
+}
+
+/// The distinct texts of all instructions, each with its position in the list of them.
+#[derive(Default)]
+struct Words<'a>(RefCell<HashMap<&'a str, usize>>);
 
 impl<'a> Words<'a> {
-    fn position(&mut self, word: &'a str) -> usize {
-        *self.positions.entry(word).or_insert_with(|| {
-            self.list.push(word);
-            self.list.len() - 1
-        })
+    fn position(&self, word: &'a str) -> usize {
+        let mut positions = self.0.borrow_mut();
+        let next = positions.len();
+        *positions.entry(word).or_insert(next)
+    }
+}
+
+impl Serialize for Words<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let positions = self.0.borrow();
+        let mut list = vec![""; positions.len()];
+        positions.iter().for_each(|(word, &position)| list[position] = word);
+        list.serialize(serializer)
+    }
+}
+
+/// Turns instructions into rows of numbers.
+struct Packer<'a> {
+    lines: &'a [Line<'a>],
+    words: Words<'a>,
+}
+
+impl<'a> Packer<'a> {
+    fn function(&self, function: &'a Function) -> impl Serialize {
+        object! {
+            line: function.line,
+            name: &function.name,
+            parent: function.parent,
+            stages: Array(Stage::ALL.iter().map(|&stage| self.listing(function.listing(stage)))),
+            variables: Array(function.variables.iter().map(variable)),
+        }
     }
 
-    fn function(&mut self, function: &'a Function) -> Value {
-        let mut value = json!({ "name": function.name, "parent": function.parent, "line": function.line });
-        value["variables"] = function.variables.iter().map(variable).collect();
-        value["stages"] = Stage::ALL.iter().map(|&stage| self.listing(function.listing(stage))).collect();
-        value
-    }
-
-    fn listing(&mut self, listing: &'a Listing) -> Value {
+    fn listing(&self, listing: &'a Listing) -> impl Serialize {
         let totals = listing.totals;
-        let mut value = json!({ "bytes": totals.bytes, "jumps": [totals.jumps8, totals.jumps16, totals.jumps32] });
-        value["code"] = listing.instructions.iter().map(|instruction| self.instruction(instruction)).collect();
-        value
+        object! {
+            bytes: totals.bytes,
+            code: Array(listing.instructions.iter().map(|instruction| self.instruction(instruction))),
+            jumps: [totals.jumps8, totals.jumps16, totals.jumps32],
+        }
     }
 
     /// A row of numbers, in which -1 stands for nothing.
-    fn instruction(&mut self, instruction: &'a Instruction) -> Vec<i64> {
-        let mut row = vec![
+    fn instruction(&self, instruction: &'a Instruction) -> Vec<i64> {
+        let (words, line) = (&self.words, self.lines.get(instruction.line as usize - 1));
+        let shifted = |column: u32| line.map_or(column as usize, |line| line.shifted(column as usize));
+        let row = [
             Some(instruction.offset as usize),
-            Some(self.position(instruction.mnemonic)),
+            Some(words.position(instruction.mnemonic)),
             Some(instruction.wide.into()),
             Some(instruction.run),
-            instruction.mark.map(Mark::name).map(|mark| self.position(mark)),
+            instruction.mark.map(Mark::name).map(|mark| words.position(mark)),
             instruction.target,
             Some(instruction.origin),
             Some(instruction.line as usize),
-            Some(instruction.columns.start as usize),
-            Some(instruction.columns.end as usize),
+            Some(shifted(instruction.columns.start)),
+            Some(shifted(instruction.columns.end)),
         ];
-        row.extend(
-            instruction.operands.iter().flat_map(|operand| [Some(self.position(&operand.text)), operand.variable]),
-        );
-        row.into_iter().map(|number| number.map_or(-1, |number| number as i64)).collect()
+        let operands = instruction.operands.iter().flat_map(|it| [Some(words.position(&it.text)), it.variable]);
+        row.into_iter().chain(operands).map(|number| number.map_or(-1, |number| number as i64)).collect()
     }
 }
 
-fn variable(variable: &Variable) -> Value {
-    json!({
-        "id": variable.id,
-        "name": variable.name,
-        "kind": variable.kind,
-        "owner": variable.function,
-        "line": variable.line,
-        "homes": [variable.home.to_string(), variable.optimized_home.to_string()],
-        "reason": variable.reason,
-    })
+fn variable(variable: &Variable) -> impl Serialize {
+    object! {
+        homes: [variable.home.to_string(), variable.optimized_home.to_string()],
+        id: variable.id,
+        kind: variable.kind,
+        line: variable.line,
+        name: &variable.name,
+        owner: variable.function,
+        reason: &variable.reason,
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use pit_engine::escape;
 use pit_engine::inspect::{Function, Inspection, Instruction, Listing, Mark, Stage};
 use unicode_width::UnicodeWidthStr;
 
@@ -22,12 +23,13 @@ const MARK_WIDTH: usize = 4;
 
 /// Lists `stage`, or else `pre` beside `post`.
 pub fn code(inspection: &Inspection, functions: &[&Function], stage: Option<Stage>, page: &mut Page) -> io::Result<()> {
+    let lines = trimmed_lines(inspection);
     for function in functions {
         heading(inspection, function, page)?;
         tables::variables(function, stage, page)?;
         match stage {
-            Some(stage) => one_stage(inspection, function.listing(stage), page)?,
-            None => side_by_side(inspection, function, page)?,
+            Some(stage) => one_stage(&lines, function.listing(stage), page)?,
+            None => side_by_side(&lines, function, page)?,
         }
         page.line(&[])?;
     }
@@ -44,11 +46,12 @@ pub fn code(inspection: &Inspection, functions: &[&Function], stage: Option<Stag
 
 /// Lists what each pass took out and put in.
 pub fn passes(inspection: &Inspection, functions: &[&Function], page: &mut Page) -> io::Result<()> {
+    let lines = trimmed_lines(inspection);
     for function in functions {
         heading(inspection, function, page)?;
         for pass in inspection.passes(function.index) {
             page.line(&[(Style::Bold, &format!("{}: ", pass.name)), (Style::Plain, &pass.summary)])?;
-            let mut source = Source::new(inspection);
+            let mut source = Source::new(&lines);
             for change in &pass.changes {
                 source.reach(change.line, page)?;
                 for (style, sign, texts) in [(Style::Red, "- ", &change.before), (Style::Green, "+ ", &change.after)] {
@@ -72,8 +75,8 @@ fn heading(inspection: &Inspection, function: &Function, page: &mut Page) -> io:
     page.line(&[])
 }
 
-fn one_stage(inspection: &Inspection, listing: &Listing, page: &mut Page) -> io::Result<()> {
-    let mut source = Source::new(inspection);
+fn one_stage(lines: &[&str], listing: &Listing, page: &mut Page) -> io::Result<()> {
+    let mut source = Source::new(lines);
     for (instruction, cell) in listing.instructions.iter().zip(cells(listing)) {
         source.reach(instruction.line, page)?;
         page.line(&[(Style::Plain, INDENT), (Style::Plain, &cell)])?;
@@ -81,7 +84,7 @@ fn one_stage(inspection: &Inspection, listing: &Listing, page: &mut Page) -> io:
     Ok(())
 }
 
-fn side_by_side(inspection: &Inspection, function: &Function, page: &mut Page) -> io::Result<()> {
+fn side_by_side(lines: &[&str], function: &Function, page: &mut Page) -> io::Result<()> {
     let (left, right) = (cells(&function.pre), cells(&function.post));
     let widest = |cells: &[String]| cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
     let room = page.width.saturating_sub(INDENT.len() + MARK_WIDTH);
@@ -100,7 +103,7 @@ fn side_by_side(inspection: &Inspection, function: &Function, page: &mut Page) -
     };
 
     row(page, Style::Dim, "  pre", None, "  post")?;
-    let mut source = Source::new(inspection);
+    let mut source = Source::new(lines);
     let mut linked = function.post.instructions.iter().zip(&right).peekable();
     for (unlinked, before) in function.pre.instructions.iter().zip(&left) {
         source.reach(unlinked.line, page)?;
@@ -128,29 +131,33 @@ fn cells(listing: &Listing) -> Vec<String> {
     listing.instructions.iter().zip(signs).map(cell).collect()
 }
 
+/// A line may be shown thousands of times, and have any amount of space around it, so it is trimmed only once.
+fn trimmed_lines(inspection: &Inspection) -> Vec<&str> {
+    inspection.source.iter().flatten().map(|line| line.trim()).collect()
+}
+
 /// Shows a source line whenever the code moves to it from another.
 struct Source<'a> {
-    inspection: &'a Inspection,
+    lines: &'a [&'a str],
     line: Option<u32>,
 }
 
 impl<'a> Source<'a> {
-    fn new(inspection: &'a Inspection) -> Self {
-        Source { inspection, line: None }
+    fn new(lines: &'a [&'a str]) -> Self {
+        Source { lines, line: None }
     }
 
     fn reach(&mut self, line: u32, page: &mut Page) -> io::Result<()> {
         if self.line.replace(line) == Some(line) {
             return Ok(());
         }
-        let printable = |(count, c): (usize, char)| match c {
+        let fitted = |(count, c): (usize, char)| match c {
             _ if count == LONGEST_SOURCE => '…',
             '\t' => ' ',
-            _ if c.is_control() => char::REPLACEMENT_CHARACTER,
             _ => c,
         };
-        let text = self.inspection.line(line).unwrap_or_default().trim();
-        let text: String = text.chars().take(LONGEST_SOURCE + 1).enumerate().map(printable).collect();
-        page.line(&[(Style::Dim, &format!("{line:>4} | ")), (Style::Bold, &text)])
+        let text = self.lines.get(line as usize - 1).copied().unwrap_or_default();
+        let text: String = text.chars().take(LONGEST_SOURCE + 1).enumerate().map(fitted).collect();
+        page.line(&[(Style::Dim, &format!("{line:>4} | ")), (Style::Bold, &escape::line(&text))])
     }
 }

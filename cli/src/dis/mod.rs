@@ -4,6 +4,7 @@ mod explorer;
 mod json;
 mod listing;
 mod page;
+mod serialize;
 mod tables;
 
 use std::collections::BTreeSet;
@@ -106,11 +107,13 @@ impl std::error::Error for Error {}
 pub fn show(inspection: &Inspection, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
     let functions = select(inspection, options.function.as_deref())?;
     if let Some(path) = &options.html {
-        if files::is_same(path, &options.file) {
+        if files::would_overwrite(path, &options.file) {
             return Err(Error::WouldOverwrite(path.clone()));
         }
         let first = functions.first().map_or(0, |function| function.index);
-        let written = explorer::page(inspection, first).and_then(|page| fs::write(path, page));
+        let written = fs::File::create(path)
+            .map(BufWriter::new)
+            .and_then(|mut file| explorer::write(inspection, first, &mut file).and_then(|()| file.flush()));
         return written.map_err(|error| Error::Page(path.clone(), error));
     }
 

@@ -5,6 +5,8 @@ mod compile;
 mod encodings;
 mod examples;
 mod messages;
+#[cfg(unix)]
+mod overwriting;
 mod packages;
 mod repl;
 mod run;
