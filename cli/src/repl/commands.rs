@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use clap::{Args, FromArgMatches};
-use pit_engine::{Engine, Function, Script, ScriptKind};
+use pit_engine::{Engine, Function, Script, ScriptKind, escape};
 
-use super::{completion, evaluate};
+use super::{completion, echo, evaluate};
 use crate::failure::Failure;
 use crate::{dis, files, terminal};
 
@@ -39,7 +39,7 @@ pub fn run(engine: &mut Engine, command: &str) -> Result<(), Failure> {
         _ => {
             let near = files::nearest(name, NAMES.map(|known| (known.to_owned(), known)));
             let help = near.map_or("`:help` lists the commands".to_owned(), |near| format!("did you mean `:{near}`?"));
-            Err(Failure::usage_with_help(format!("there is no command `:{name}`"), help))
+            Err(Failure::usage_with_help(format!("there is no command `:{}`", escape::line(name)), help))
         }
     }
 }
@@ -78,7 +78,7 @@ fn load(engine: &mut Engine, file: &str) -> Result<(), Failure> {
         Script::from_bytes(ScriptKind::Eval, &name, &files::read_input(file, &name)?)?
     };
     match evaluate(engine, &script)? {
-        Some(value) => terminal::print(engine.display(value)? + "\n"),
         None => Ok(()),
+        value => echo(engine, value),
     }
 }

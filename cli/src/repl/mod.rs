@@ -7,17 +7,20 @@ mod commands;
 mod completion;
 mod editor;
 mod input;
+mod pipe;
+mod scanner;
 mod screen;
 
 use std::io::{self, IsTerminal};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Progress, Script, Value};
+use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Progress, Script, Value, escape};
 
 use self::background::Alarm;
 use self::editor::{Editor, Entry};
 use self::input::Input;
+use self::pipe::Inputs;
 use self::screen::Screen;
 use crate::failure::{Failure, exit_with};
 use crate::measure::Measures;
@@ -77,20 +80,13 @@ impl Session {
         reader.grant(Grant::Io);
         let read_line: Function = reader.eval("use('io').read_line")?;
         let code = background::alongside(self, None, |alarm| {
-            let (mut text, mut code) = (String::new(), 0);
-            loop {
-                let line = reader.call::<Option<String>>(&read_line, ());
-                let line = line.map_err(|error| Failure::usage(error.message()))?;
-                text += line.as_deref().unwrap_or_default();
-                if line.is_some() && Input::of(&text).is_unfinished() {
-                    text.push('\n');
-                } else if !text.trim().is_empty() {
-                    code = self.answer(&std::mem::take(&mut text), alarm)?;
-                }
-                if line.is_none() {
-                    return Ok(code);
-                }
+            let mut inputs =
+                Inputs::new(|| reader.call(&read_line, ()).map_err(|error| Failure::usage(error.message())));
+            let mut code = 0;
+            while let Some(text) = inputs.read()? {
+                code = self.answer(&text, alarm)?;
             }
+            Ok(code)
         })?;
         self.engine().run_actors()?;
         exit_with(code)
@@ -119,7 +115,7 @@ impl Session {
         let writes = self.screen.writes();
         match evaluate(engine, script)? {
             None if !is_expression || self.screen.writes() != writes => Ok(()),
-            value => terminal::print(engine.display(value)? + "\n"),
+            value => echo(engine, value),
         }
     }
 
@@ -135,6 +131,12 @@ impl Session {
             Err(error) => drop(Failure::from(error).report()),
         }
     }
+}
+
+/// Prints a value that the script has not asked to print, and which therefore must not drive a terminal.
+fn echo(engine: &mut Engine, value: Option<Value>) -> Result<(), Failure> {
+    let text = engine.display(value)? + "\n";
+    terminal::print(if io::stdout().is_terminal() { escape::lines(&text).into_owned() } else { text })
 }
 
 /// Runs a script as one turn. [`Engine::run`] would wait for every timer.

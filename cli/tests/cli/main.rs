@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod encodings;
 mod examples;
+mod long_inputs;
 mod messages;
 #[cfg(unix)]
 mod overwriting;
