@@ -2,6 +2,7 @@
 
 mod check;
 mod compile;
+mod control_characters;
 mod encodings;
 mod examples;
 mod long_inputs;
