@@ -1,6 +1,6 @@
 //! Sets of code points: building them, the predefined ones, and the form that the matcher tests.
 
-use regex_syntax::hir::{self, HirKind};
+use super::unicode;
 
 const LAST_CODE_POINT: u32 = char::MAX as u32;
 
@@ -76,67 +76,68 @@ pub(super) fn is_line_end(point: u32) -> bool {
 
 /// The members of `\p{name}`, or what is wrong with the name.
 pub(super) fn property(name: &str) -> Result<Ranges, String> {
-    const KEYS: [&str; 6] = ["General_Category", "gc", "Script", "sc", "Script_Extensions", "scx"];
     const LOWER_CASE_NAMES: [&str; 4] = ["cntrl", "digit", "punct", "space"];
 
     let unknown = || format!("`{name}` is not a Unicode property; write one such as `L`, `Lu` or `Script=Greek`");
     let (key, value) = name.split_once('=').map_or((None, name), |(key, value)| (Some(key), value));
     let capitalized = value.starts_with(|first: char| first.is_ascii_uppercase()) || LOWER_CASE_NAMES.contains(&value);
     let one_word = value.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-    if !capitalized || !one_word || key.is_some_and(|key| !KEYS.contains(&key)) {
+    if !capitalized || !one_word {
         return Err(unknown());
     }
-    if key.is_none() && unicode_table(&format!("Script={value}")).is_some() {
-        return Err(format!("`{value}` is a script; write `Script={value}`"));
-    }
-    // The tables are of Rust's characters, which leave the surrogates out.
-    if matches!((key, value), (None | Some("gc" | "General_Category"), "Cs" | "Surrogate")) {
-        return Ok(vec![(0xd800, 0xdfff)]);
-    }
-    unicode_table(name).ok_or_else(unknown)
-}
-
-/// A normalized table from `regex-syntax`, whose parser is the only way to reach one.
-pub(super) fn unicode_table(name: &str) -> Option<Ranges> {
-    match regex_syntax::parse(&format!(r"\p{{{name}}}")).ok()?.into_kind() {
-        HirKind::Class(hir::Class::Unicode(class)) => {
-            Some(class.iter().map(|range| (range.start().into(), range.end().into())).collect())
+    let members = match key {
+        None if unicode::property("sc", value).is_some() => {
+            return Err(format!("`{value}` is a script; write `Script={value}`"));
         }
-        HirKind::Literal(hir::Literal(bytes)) => {
-            Some(str::from_utf8(&bytes).ok()?.chars().map(|only| (only.into(), only.into())).collect())
-        }
-        _ => None,
-    }
+        None => unicode::property("binary", value).or_else(|| unicode::property("gc", value)),
+        Some("General_Category" | "gc") => unicode::property("gc", value),
+        Some("Script" | "sc") => unicode::property("sc", value),
+        Some("Script_Extensions" | "scx") => unicode::property("scx", value),
+        Some(_) => None,
+    };
+    members.ok_or_else(unknown)
 }
 
 /// A set of the code points below 256.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Latin1Set([u64; 4]);
+struct Latin1Set([u64; 4]);
 
 impl Latin1Set {
-    pub const FULL: Self = Self([u64::MAX; 4]);
-
-    pub fn insert(&mut self, point: u8) {
+    fn insert(&mut self, point: u8) {
         self.0[usize::from(point / 64)] |= 1 << (point % 64);
     }
 
-    pub fn extend(&mut self, other: &Self) {
-        for (mine, theirs) in self.0.iter_mut().zip(other.0) {
-            *mine |= theirs;
-        }
+    #[inline]
+    fn contains(&self, point: u8) -> bool {
+        self.0[usize::from(point / 64)] >> (point % 64) & 1 != 0
     }
 
-    #[inline]
-    pub fn contains(&self, point: u8) -> bool {
-        self.0[usize::from(point / 64)] >> (point % 64) & 1 != 0
+    fn gaps(&self) -> Gaps {
+        if self.0.iter().map(|word| word.count_zeros()).sum::<u32>() > 3 {
+            return Gaps::Many;
+        }
+        let mut missing = (0..=u8::MAX).filter(|&point| !self.contains(point));
+        let Some(first) = missing.next() else { return Gaps::None };
+        Gaps::Few([first, missing.next().unwrap_or(first), missing.next().unwrap_or(first)])
     }
 }
 
-/// A finished set: a bitmap for Latin-1, and a binary search for the rest.
+/// The code points below 256 that a class lacks. With few, as for `.` or `[^"]`, `memchr` finds the end of a run.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Gaps {
+    None,
+    Few([u8; 3]),
+    Many,
+}
+
+/// A finished set: a table for Latin-1, and a binary search for the rest.
 #[derive(Debug, Clone)]
 pub(super) struct Class {
-    pub latin1: Latin1Set,
-    pub wide: Box<[(u32, u32)]>,
+    latin1: Latin1Set,
+    /// The same as `latin1`, which is quicker to combine but slower to test.
+    table: [bool; 256],
+    wide: Box<[(u32, u32)]>,
+    pub gaps: Gaps,
 }
 
 impl Class {
@@ -147,14 +148,66 @@ impl Class {
             (first..=last).map_while(|point| u8::try_from(point).ok()).for_each(|point| latin1.insert(point));
         }
         ranges.retain(|&(_, last)| last > 0xff);
-        Self { latin1, wide: ranges.into() }
+        Self::of_parts(latin1, ranges.into())
+    }
+
+    fn of_parts(latin1: Latin1Set, wide: Box<[(u32, u32)]>) -> Self {
+        Self { latin1, table: std::array::from_fn(|point| latin1.contains(point as u8)), wide, gaps: latin1.gaps() }
     }
 
     #[inline]
     pub fn contains(&self, point: u32) -> bool {
         match u8::try_from(point) {
-            Ok(narrow) => self.latin1.contains(narrow),
+            Ok(narrow) => self.table[usize::from(narrow)],
             Err(_) => covers(&self.wide, point),
         }
+    }
+
+    pub fn is_everything(&self) -> bool {
+        *self.wide == [(0, LAST_CODE_POINT)]
+    }
+
+    /// Whether the two may share a member. Beyond Latin-1 it errs towards yes, so that it takes constant time.
+    pub fn may_overlap(&self, other: &Self) -> bool {
+        let narrow = self.latin1.0.iter().zip(other.latin1.0).any(|(mine, theirs)| mine & theirs != 0);
+        narrow || !(self.wide.is_empty() || other.wide.is_empty())
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.wide)
+    }
+}
+
+/// A union of classes that is exact for Latin-1, and holds either all of the other code points or none.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Superset {
+    latin1: Latin1Set,
+    any_wide: bool,
+}
+
+impl Superset {
+    pub const EVERYTHING: Self = Self { latin1: Latin1Set([u64::MAX; 4]), any_wide: true };
+
+    pub fn add_point(&mut self, point: u32) {
+        match u8::try_from(point) {
+            Ok(narrow) => self.latin1.insert(narrow),
+            Err(_) => self.any_wide = true,
+        }
+    }
+
+    pub fn add_class(&mut self, class: &Class) {
+        for (mine, theirs) in self.latin1.0.iter_mut().zip(class.latin1.0) {
+            *mine |= theirs;
+        }
+        self.any_wide |= !class.wide.is_empty();
+    }
+
+    pub fn complement(self) -> Self {
+        Self { latin1: Latin1Set(self.latin1.0.map(|word| !word)), any_wide: !self.any_wide }
+    }
+
+    pub fn to_class(self) -> Class {
+        let wide = self.any_wide.then_some((0x100, LAST_CODE_POINT)).into_iter().collect();
+        Class::of_parts(self.latin1, wide)
     }
 }

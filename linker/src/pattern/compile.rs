@@ -1,167 +1,79 @@
-//! Turns a tree into the matcher's instructions. A count is an operand and is never unrolled, so a program's size is
-//! linear in its source's.
+//! Turns a tree into instructions. A count is an operand and is never unrolled, so a program's size is linear in its
+//! source's.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use super::Flags;
-use super::classes::{Class, Latin1Set};
-use super::tree::{Assertion, Count, GroupRef, Node, Test, Tree};
-
-/// An index into a program's instructions.
-pub(super) type Address = u32;
-
-/// An index into the matcher's registers. Group `g` starts at register `2g` and ends at `2g + 1`. After the groups,
-/// each loop and each lookaround has a pair of its own.
-pub(super) type Register = u32;
-
-/// The way through the subject. Lookbehind matches from right to left.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Forward,
-    Backward,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Instruction {
-    /// Takes one code point.
-    One(Test, Direction),
-    /// Takes several code points that pass one test, leaving at most one frame to come back to.
-    Run(Test, Direction, Count),
-    /// Takes the text of the group that starts in this register.
-    Reference(Register, Direction),
-    Assert(Assertion),
-    /// Stores the position.
-    Save(Register),
-    /// Unsets the registers from the first up to the second, for a new pass through a loop.
-    Clear(Register, Register),
-    /// Goes on, and on failure tries the address.
-    Fork(Address),
-    Jump(Address),
-    /// Zeroes a loop's count of passes. The register after `passes` holds where the current pass began.
-    LoopEnter {
-        passes: Register,
-    },
-    /// Chooses between another pass and `exit`.
-    LoopHead {
-        passes: Register,
-        count: Count,
-        exit: Address,
-    },
-    /// Counts a pass and returns to `head`. An optional pass that took nothing fails.
-    LoopTail {
-        passes: Register,
-        min: usize,
-        head: Address,
-    },
-    /// Stores the height of the stack in `mark`, and the position in the register after it.
-    LookEnter {
-        mark: Register,
-    },
-    /// Keeps the groups of a lookaround that matched, but not its choices, and returns to its position.
-    LookAccept {
-        mark: Register,
-    },
-    /// Undoes a negative lookaround whose body matched, and fails.
-    LookReject {
-        mark: Register,
-    },
-    Match,
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Program {
-    pub code: Box<[Instruction]>,
-    pub classes: Box<[Class]>,
-    pub start: Start,
-    pub group_count: usize,
-    pub register_count: usize,
-    pub ignore_case: bool,
-}
-
-impl Program {
-    pub fn heap_bytes(&self) -> usize {
-        let tables: usize = self.classes.iter().map(|class| size_of_val(&*class.wide)).sum();
-        size_of_val(&*self.code) + size_of_val(&*self.classes) + tables
-    }
-}
-
-/// Where a match can begin, so that the search skips the other places.
-#[derive(Debug, Clone)]
-pub(super) enum Start {
-    Anywhere,
-    Anchored,
-    Before(FirstPoints),
-}
-
-/// A superset of the code points that a match can begin with.
-#[derive(Debug, Clone, Default)]
-pub(super) struct FirstPoints {
-    latin1: Latin1Set,
-    any_wide: bool,
-}
-
-impl FirstPoints {
-    #[inline]
-    pub fn contains(&self, point: u32) -> bool {
-        u8::try_from(point).map_or(self.any_wide, |narrow| self.latin1.contains(narrow))
-    }
-
-    /// Adds what `node` can begin with, and tells whether it always takes a code point.
-    fn add(&mut self, node: &Node, classes: &[Class]) -> bool {
-        match node {
-            Node::One(Test::Exactly(point)) => {
-                match u8::try_from(*point) {
-                    Ok(narrow) => self.latin1.insert(narrow),
-                    Err(_) => self.any_wide = true,
-                }
-                true
-            }
-            Node::One(Test::InClass(index)) => {
-                let class = &classes[*index as usize];
-                self.latin1.extend(&class.latin1);
-                self.any_wide |= !class.wide.is_empty();
-                true
-            }
-            Node::Reference(_) => {
-                self.latin1 = Latin1Set::FULL;
-                self.any_wide = true;
-                false
-            }
-            Node::Assert(_) | Node::Look { .. } => false,
-            Node::Sequence(terms) => terms.iter().any(|term| self.add(term, classes)),
-            Node::Alternatives(options) => {
-                let mut always_takes = true;
-                for option in options {
-                    always_takes &= self.add(option, classes);
-                }
-                always_takes
-            }
-            Node::Capture { body, .. } => self.add(body, classes),
-            Node::Repeat { count, body, .. } => self.add(body, classes) && count.min > 0,
-        }
-    }
-}
+use super::classes::Class;
+use super::prefilter::Prefilter;
+use super::program::{Address, Direction, Follow, Instruction, Loop, LoopId, Program, Register, Run};
+use super::tree::{Assertion, Count, GroupRef, Node, Repeat, Test, Tree};
 
 pub(super) fn compile(tree: Tree, flags: Flags) -> Program {
     let Tree { root, classes, group_count, group_names } = tree;
-    let mut compiler = Compiler { code: Vec::new(), next_register: group_start(group_count + 1), group_names };
+    let next_register = group_start(group_count + 1);
+    let mut compiler =
+        Compiler { code: Vec::new(), loops: Vec::new(), open_loops: 0, counted: 0, next_register, group_names };
     compiler.node(&root, Direction::Forward);
     compiler.emit(Instruction::Match);
+    let Compiler { mut code, loops, counted, next_register, .. } = compiler;
+    note_what_follows_runs(&mut code, &classes);
 
-    let mut first = FirstPoints::default();
-    let start = match compiler.code.iter().find(|instruction| !matches!(instruction, Instruction::Save(_))) {
-        Some(Instruction::Assert(Assertion::TextStart)) => Start::Anchored,
-        _ if first.add(&root, &classes) => Start::Before(first),
-        _ => Start::Anywhere,
-    };
+    let has_reference = code.iter().any(|instruction| matches!(instruction, Instruction::Reference(..)));
+    let has_look = code.iter().any(|instruction| matches!(instruction, Instruction::LookEnter { .. }));
     Program {
-        code: compiler.code.into(),
+        prefilter: Prefilter::new(&root, &classes),
+        // A backreference could depend on where the run starts.
+        leading_run: match first_effective(&code) {
+            Instruction::Run(run) if run.count.max == usize::MAX && !has_reference => Some(run.test),
+            _ => None,
+        },
+        max_width: root.width().max,
+        loop_depth: loops.iter().map(|each| each.depth + 1).max().unwrap_or(0),
+        code: code.into(),
         classes: classes.into(),
-        start,
+        loops: loops.into(),
         group_count,
-        register_count: compiler.next_register as usize,
+        register_count: next_register as usize,
+        counted,
+        is_regular: !has_reference && !has_look,
         ignore_case: flags.ignore_case,
+    }
+}
+
+/// The first instruction that does more than store a position.
+fn first_effective(code: &[Instruction]) -> Instruction {
+    *code.iter().find(|instruction| !matches!(instruction, Instruction::Save(_))).unwrap_or(&Instruction::Match)
+}
+
+fn note_what_follows_runs(code: &mut [Instruction], classes: &[Class]) {
+    for address in 0..code.len() {
+        let ([.., Instruction::Run(run)], rest) = code.split_at_mut(address + 1) else { continue };
+        if run.direction == Direction::Backward {
+            continue;
+        }
+        run.follow = match first_effective(rest) {
+            Instruction::One(next, _) | Instruction::Run(Run { test: next, count: Count { min: 1.., .. }, .. }) => {
+                if may_overlap(run.test, next, classes) {
+                    Follow::Needs(next)
+                } else {
+                    Follow::OnlyLongest
+                }
+            }
+            Instruction::Assert(Assertion::TextEnd) => Follow::OnlyLongest,
+            Instruction::Match if run.count.greedy => Follow::OnlyLongest,
+            _ => Follow::Unknown,
+        };
+    }
+}
+
+fn may_overlap(a: Test, b: Test, classes: &[Class]) -> bool {
+    match (a, b) {
+        (Test::Exactly(a), Test::Exactly(b)) => a == b,
+        (Test::Exactly(point), Test::InClass(index)) | (Test::InClass(index), Test::Exactly(point)) => {
+            classes[index as usize].contains(point)
+        }
+        (Test::InClass(a), Test::InClass(b)) => classes[a as usize].may_overlap(&classes[b as usize]),
     }
 }
 
@@ -171,6 +83,9 @@ fn group_start(group: usize) -> Register {
 
 struct Compiler {
     code: Vec<Instruction>,
+    loops: Vec<Loop>,
+    open_loops: usize,
+    counted: usize,
     next_register: Register,
     group_names: HashMap<String, usize>,
 }
@@ -204,7 +119,7 @@ impl Compiler {
             Node::Alternatives(options) => self.alternatives(options, direction),
             Node::Capture { group, body } => self.capture(*group, body, direction),
             Node::Look { behind, negative, body } => self.look(*behind, *negative, body),
-            Node::Repeat { count, inner_groups, body } => self.repeat(*count, inner_groups, body, direction),
+            Node::Repeat(repeat) => self.repeat(repeat, direction),
         }
     }
 
@@ -230,7 +145,7 @@ impl Compiler {
             let fork = self.gap();
             self.node(option, direction);
             exits.push(self.gap());
-            self.code[fork] = Instruction::Fork(self.here());
+            self.code[fork] = Instruction::Fork(fork as Address + 1, self.here());
         }
         self.node(last, direction);
         for exit in exits {
@@ -254,25 +169,67 @@ impl Compiler {
         match fork {
             Some(fork) => {
                 self.emit(Instruction::LookReject { mark });
-                self.code[fork] = Instruction::Fork(self.here());
+                self.code[fork] = Instruction::Fork(fork as Address + 1, self.here());
             }
             None => self.emit(Instruction::LookAccept { mark }),
         }
     }
 
-    fn repeat(&mut self, count: Count, inner_groups: &Range<usize>, body: &Node, direction: Direction) {
-        if let Node::One(test) = body {
-            return self.emit(Instruction::Run(*test, direction, count));
+    fn repeat(&mut self, repeat: &Repeat, direction: Direction) {
+        let count = repeat.count;
+        let largest = if count.max == usize::MAX { count.min } else { count.max };
+        if largest > 1 {
+            self.counted = self.counted.saturating_add(largest);
         }
-        let passes = self.register_pair();
-        self.emit(Instruction::LoopEnter { passes });
-        let head = self.gap();
-        self.emit(Instruction::Save(passes + 1));
-        if !inner_groups.is_empty() {
-            self.emit(Instruction::Clear(group_start(inner_groups.start), group_start(inner_groups.end)));
+        match repeat.body {
+            Node::One(test) => self.emit(Instruction::Run(Run { test, direction, count, follow: Follow::Unknown })),
+            _ if largest <= 1 && count.max > 0 && repeat.body_width.min > 0 => self.forking_repeat(repeat, direction),
+            _ => self.counting_repeat(repeat, direction),
         }
-        self.node(body, direction);
-        self.emit(Instruction::LoopTail { passes, min: count.min, head: head as Address });
-        self.code[head] = Instruction::LoopHead { passes, count, exit: self.here() };
+    }
+
+    /// `?`, `*` or `+` of a body that always takes something.
+    fn forking_repeat(&mut self, repeat: &Repeat, direction: Direction) {
+        let before = (repeat.count.min == 0).then(|| self.gap());
+        let body = self.here();
+        self.pass(repeat, direction);
+        let after = (repeat.count.max > 1).then(|| self.gap());
+        let exit = self.here();
+        let fork = if repeat.count.greedy { Instruction::Fork(body, exit) } else { Instruction::Fork(exit, body) };
+        for gap in before.into_iter().chain(after) {
+            self.code[gap] = fork;
+        }
+    }
+
+    fn counting_repeat(&mut self, repeat: &Repeat, direction: Direction) {
+        let (id, passes, width) = (self.loops.len() as LoopId, self.register_pair(), repeat.body_width);
+        self.emit(Instruction::LoopEnter(id));
+        self.loops.push(Loop {
+            count: repeat.count,
+            direction,
+            head: self.here(),
+            exit: 0,
+            passes,
+            depth: self.open_loops,
+            nullable: width.min == 0,
+            skips_when_empty: width.max == 0 || width.tries_empty_last,
+        });
+        self.emit(Instruction::LoopHead(id));
+        if width.min == 0 {
+            self.emit(Instruction::Save(passes + 1));
+        }
+        self.open_loops += 1;
+        self.pass(repeat, direction);
+        self.open_loops -= 1;
+        self.emit(Instruction::LoopTail(id));
+        self.loops[id as usize].exit = self.here();
+    }
+
+    fn pass(&mut self, repeat: &Repeat, direction: Direction) {
+        let groups = &repeat.inner_groups;
+        if !groups.is_empty() && repeat.count.max > 1 {
+            self.emit(Instruction::Clear(group_start(groups.start), group_start(groups.end)));
+        }
+        self.node(&repeat.body, direction);
     }
 }

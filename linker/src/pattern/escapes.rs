@@ -104,8 +104,8 @@ impl Parser<'_> {
 }
 
 fn fits_name(character: char, is_first: bool) -> bool {
-    static START: LazyLock<Ranges> = LazyLock::new(|| classes::unicode_table("ID_Start").unwrap_or_default());
-    static CONTINUE: LazyLock<Ranges> = LazyLock::new(|| classes::unicode_table("ID_Continue").unwrap_or_default());
+    static START: LazyLock<Ranges> = LazyLock::new(|| classes::property("ID_Start").unwrap_or_default());
+    static CONTINUE: LazyLock<Ranges> = LazyLock::new(|| classes::property("ID_Continue").unwrap_or_default());
     match character {
         '$' | '_' | 'a'..='z' | 'A'..='Z' => true,
         '0'..='9' | '\u{200c}' | '\u{200d}' => !is_first,

@@ -2,22 +2,10 @@
 
 use std::sync::LazyLock;
 
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
-
 use super::classes::{self, Ranges};
+use super::unicode;
 
-/// Every ordered pair of different code points that fold alike, sorted.
-static PAIRS: LazyLock<Vec<(u32, u32)>> = LazyLock::new(|| {
-    let cased = classes::unicode_table("Changes_When_Casemapped").unwrap_or_default();
-    let mut pairs = Vec::new();
-    for letter in cased.into_iter().flat_map(|(first, last)| first..=last).filter_map(char::from_u32) {
-        let mut cases = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
-        cases.case_fold_simple();
-        let others = cases.iter().flat_map(|range| range.start()..=range.end()).filter(|&other| other != letter);
-        pairs.extend(others.map(|other| (u32::from(letter), u32::from(other))));
-    }
-    pairs
-});
+static PAIRS: LazyLock<Vec<(u32, u32)>> = LazyLock::new(unicode::folding_pairs);
 
 /// The other cases of the code points from `first` to `last`.
 pub(super) fn other_cases(first: u32, last: u32) -> impl ExactSizeIterator<Item = u32> {

@@ -1,29 +1,39 @@
 //! Regular expressions with JavaScript's grammar, matched on code points under a budget.
 //!
-//! A source is parsed to a tree, the tree is compiled to instructions, and a backtracking matcher runs those. The
-//! matcher never recurses, and reports its work and its memory to a [`Meter`], which can stop it.
+//! A source is parsed to a tree, and the tree is compiled to instructions. A search asks a prefilter where a match can
+//! start, and runs the instructions there by backtracking. If that proves costly, a Pike VM runs the same instructions
+//! in linear time. Neither recurses, and both report their work and their memory to a [`Meter`], which can stop them.
 
+mod backtrack;
 mod classes;
 mod compile;
 mod escapes;
 mod folding;
-mod matcher;
+mod input;
 mod parse;
+mod pike;
+mod prefilter;
+mod program;
 mod scratch;
+mod search;
+mod state_set;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod unicode;
 
 use std::fmt;
 
+pub use input::CodePoint;
 pub use scratch::Scratch;
+pub use unicode::UNICODE_VERSION;
 
 /// A compiled regular expression. It is immutable, so any number of threads can share one.
 #[derive(Debug, Clone)]
 pub struct Pattern {
     source: Box<str>,
     flags: Box<str>,
-    program: compile::Program,
+    program: program::Program,
 }
 
 impl Pattern {
@@ -57,14 +67,14 @@ impl Pattern {
     /// Looks for the first match that starts at or after `from`, and leaves its groups in `scratch`.
     ///
     /// Each element of `subject` is one code point. Anchors and lookbehind see the whole subject, whatever `from` is.
-    pub fn find<U: Copy + Into<u32>>(
+    pub fn find<U: CodePoint>(
         &self,
         subject: &[U],
         from: usize,
         scratch: &mut Scratch,
         meter: &mut dyn Meter,
     ) -> Result<bool, Stopped> {
-        matcher::find(&self.program, subject, from, scratch, meter)
+        search::find(&self.program, subject, from, scratch, meter)
     }
 }
 
@@ -77,10 +87,12 @@ impl fmt::Display for Pattern {
 /// The budget of a match. An error from either method ends the match.
 pub trait Meter {
     /// Charges the steps taken since the last call. Called every thousand or so steps, and when the search ends.
+    ///
+    /// The steps depend only on the pattern, the subject and the start, so they can serve as deterministic fuel.
     fn work(&mut self, steps: u64) -> Result<(), Stopped>;
 
-    /// Asks leave for the [`Scratch`] to grow to this size. If the allocator then refuses, this is called once more,
-    /// with `usize::MAX`, and the match stops whatever the answer.
+    /// Asks leave for the search's memory, the [`Scratch`] included, to grow to this size. If the allocator then
+    /// refuses, this is called once more, with `usize::MAX`, and the match stops whatever the answer.
     fn memory(&mut self, total_scratch_bytes: usize) -> Result<(), Stopped>;
 }
 

@@ -196,7 +196,7 @@ impl<'a> Parser<'a> {
 
     fn quantified(&mut self, atom: Node, first_group: usize) -> Parsed<Node> {
         Ok(match self.quantifier()? {
-            Some(count) => Node::Repeat { count, inner_groups: first_group..self.group_count + 1, body: atom.into() },
+            Some(count) => Node::repeat(count, first_group..self.group_count + 1, atom),
             None => atom,
         })
     }

@@ -1,3 +1,6 @@
+mod agreement;
+mod scaling;
+
 use rstest::rstest;
 
 use super::{Meter, Pattern, Scratch, Stopped};
@@ -51,6 +54,10 @@ fn groups(source: &str, flags: &str, subject: &str) -> Option<String> {
 #[case::stray_brackets(r"a{,2}]\@", "", "a{,2}]@", Some("a{,2}]@"))]
 #[case::huge_run("a{1000000000}", "", "aaa", None)]
 #[case::huge_empty_loop("(a?){99999999999999999999}b", "", "aab", Some("aab,"))]
+#[case::huge_lazy_empty_loop("(|a){1000000000}b", "", "aab", Some("aab,a"))]
+#[case::huge_empty_loop_misses("^(a*){1000000000}$", "", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaab", None)]
+#[case::required_passes_empty_only_at_first("(?:a|^){3}$", "", "a", Some("a"))]
+#[case::last_required_pass_is_referred_to(r"^(?:(a)|b?){3}c\1$", "", "aca", Some("aca,a"))]
 fn matches(#[case] source: &str, #[case] flags: &str, #[case] subject: &str, #[case] expected: Option<&str>) {
     assert_eq!(groups(source, flags, subject).as_deref(), expected);
 }
@@ -92,7 +99,12 @@ fn size_is_bounded() {
 }
 
 #[rstest]
-#[case::exponential("(a+)+$", 64, Budget { bytes: usize::MAX, ..budget() })]
+#[case::exponential(r"(a+)+\1$", 64, Budget { bytes: usize::MAX, ..budget() })]
+#[case::exponential_lookahead("(?=(a+)+$)", 64, Budget { bytes: usize::MAX, ..budget() })]
+#[case::linear_but_long("^(a+)+$", 20_000, Budget { bytes: usize::MAX, ..budget() })]
+#[case::many_threads("(a|aa){2000}[bc]", 5000, Budget { steps: u64::MAX, bytes: 100_000 })]
+#[case::long_class_scan("[cd]", 2_000_000, Budget { bytes: usize::MAX, ..budget() })]
+#[case::long_backward_scan("[ab]+$", 2_000_000, Budget { bytes: usize::MAX, ..budget() })]
 #[case::long_scan("c", 2_000_000, Budget { bytes: usize::MAX, ..budget() })]
 #[case::deep_stack("(a|c)*b", 100_000, Budget { steps: u64::MAX, ..budget() })]
 fn the_meter_stops_a_match(#[case] source: &str, #[case] length: usize, #[case] mut budget: Budget) {
