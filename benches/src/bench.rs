@@ -34,6 +34,9 @@ pub struct Options {
     /// Measure this binary instead of building the release `pit`
     #[arg(long, value_name = "PATH")]
     pub pit: Option<PathBuf>,
+    /// Divide the sizes of the scaling jobs and the count of timers by N, for a quick check
+    #[arg(long, value_name = "N", default_value = "1", conflicts_with = "write")]
+    pub shrink: NonZeroUsize,
     /// Put the figures in docs/performance.md and docs/performance.svg
     #[arg(long, conflicts_with = "only")]
     pub write: bool,
@@ -105,9 +108,16 @@ impl Bench {
         contest::interleave(entrants, self.options.runs.get())
     }
 
+    /// `size` as `--shrink` leaves it, which is at least 1.
+    pub fn sized(&self, size: usize) -> usize {
+        size.div_ceil(self.options.shrink.get())
+    }
+
     /// The benchmarks that failed.
     pub fn failures(&self) -> Vec<String> {
-        self.failures.borrow().clone()
+        let mut names = self.failures.borrow().clone();
+        names.dedup();
+        names
     }
 
     /// Every name that `--only` could have selected.

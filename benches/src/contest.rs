@@ -23,11 +23,22 @@ impl Score {
 
     /// The least value that a program which times itself printed on a line `name value`.
     pub fn figure(&self, name: &str) -> Result<f64> {
-        self.samples.iter().try_fold(f64::INFINITY, |least, sample| {
+        Ok(self.figures(name)?.into_iter().fold(f64::INFINITY, f64::min))
+    }
+
+    /// The median of those values, or of an even count the higher of the middle two.
+    pub fn median_figure(&self, name: &str) -> Result<f64> {
+        let mut values = self.figures(name)?;
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied().context("nothing ran")
+    }
+
+    fn figures(&self, name: &str) -> Result<Vec<f64>> {
+        let figure = |sample: &Sample| {
             let value = sample.output.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());
-            let value = value.with_context(|| format!("`{}` printed no `{name}`:\n{}", self.command, sample.output))?;
-            Ok(least.min(value))
-        })
+            value.with_context(|| format!("`{}` printed no `{name}`:\n{}", self.command, sample.output))
+        };
+        self.samples.iter().map(figure).collect()
     }
 }
 
@@ -87,6 +98,12 @@ mod tests {
         let score = printing(&["decoded 0\ndecode 2.5\n", "decode 1e-1\n"]);
         assert_eq!(score.figure("decode").unwrap(), 0.1);
         assert!(score.figure("encode").is_err());
+    }
+
+    #[test]
+    fn takes_the_median_of_a_figure() {
+        assert_eq!(printing(&["late 9", "late 1", "late 3"]).median_figure("late").unwrap(), 3.0);
+        assert_eq!(printing(&["late 9", "late 1"]).median_figure("late").unwrap(), 9.0);
     }
 
     #[rstest]

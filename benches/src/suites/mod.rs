@@ -2,6 +2,7 @@
 
 mod actors;
 mod embedding;
+mod lateness;
 mod overhead;
 mod probes;
 mod scaling;
@@ -22,7 +23,7 @@ pub enum Suite {
     Probes,
     /// The host boundary, beside mlua and Rhai
     Embedding,
-    /// Messages and starting actors, beside Erlang
+    /// Messages and starting actors, beside Erlang, and the lateness of timers
     Actors,
     /// All four
     All,
@@ -58,7 +59,10 @@ impl Suite {
                 scaling::run(bench, report);
             }
             Self::Embedding => embedding::run(bench, report),
-            Self::Actors => actors::run(bench, report),
+            Self::Actors => {
+                actors::run(bench, report);
+                lateness::run(bench, report);
+            }
             Self::All => self.members().into_iter().try_for_each(|member| member.run(bench, report))?,
         }
         Ok(())
