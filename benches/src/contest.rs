@@ -33,6 +33,11 @@ impl Score {
         values.get(values.len() / 2).copied().context("nothing ran")
     }
 
+    /// Whether every run printed `part`.
+    pub fn printed(&self, part: &str) -> bool {
+        self.samples.iter().all(|sample| sample.output.contains(part))
+    }
+
     fn figures(&self, name: &str) -> Result<Vec<f64>> {
         let figure = |sample: &Sample| {
             let value = sample.output.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());

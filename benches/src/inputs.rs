@@ -66,6 +66,42 @@ pub fn pit_long_function(lines: usize) -> String {
     format!("function long(n) {{\n  var total = 0\n{body}  return total\n}}\nprint(long(length(args)))\n")
 }
 
+/// A ƿit script of `lines` top-level lines, each of which makes a record and prints a sum.
+pub fn pit_top_level(lines: usize) -> String {
+    let line = |id| format!("def item{id} = {{id: {id}, name: \"item {id}\"}}; print(item{id}.id + length(args))\n");
+    (0..lines).map(line).collect()
+}
+
+/// A REPL session of `lines` declarations, each made from the one before, and a check of the last.
+pub fn repl_lines(lines: usize) -> String {
+    let body: String = (1..=lines).map(|id| format!("var count{id} = count{} + 1\n", id - 1)).collect();
+    format!("var count0 = 0\n{body}if (count{lines} != {lines}) throw \"a line was lost\"\n")
+}
+
+/// A REPL session of one statement that spans `lines` lines, and a check of its value.
+pub fn repl_statement(lines: usize) -> String {
+    let body: String = (0..lines).map(|id| format!("  {{id: {id}, name: \"row {id}\"}},\n")).collect();
+    format!("def rows = [\n{body}]\nif (length(rows) != {lines}) throw \"a line was lost\"\n")
+}
+
+/// A server's log of at least `bytes` bytes, in which one line in fifty reports an error.
+pub fn log_lines(bytes: usize) -> String {
+    let mut log = String::new();
+    let mut id = 0_usize;
+    while log.len() < bytes {
+        let noise = id * 48_271 % 99_991;
+        let (level, status) = if id % 50 == 49 { ("ERROR", 500) } else { ("INFO", 200) };
+        let (minute, second) = (id / 60 % 60, id % 60);
+        log += &format!(
+            "2026-03-14T09:{minute:02}:{second:02}Z {level} worker-{} GET /api/items/{noise} status={status} took={}ms\n",
+            id % 8,
+            noise % 900,
+        );
+        id += 1;
+    }
+    log
+}
+
 /// A compact JSON array of at least `bytes` bytes: records that mix numbers, texts, escapes and nesting.
 pub fn json_document(bytes: usize) -> String {
     const CITIES: [&str; 4] = ["Lisbon", "Reykjavík", "Nairobi", "Wellington"];
@@ -100,6 +136,13 @@ mod tests {
     fn the_twins_have_the_lines_asked_for() {
         assert_eq!(pit_functions(500).lines().count(), 501);
         assert_eq!(lua_functions(500).lines().count(), 501);
+    }
+
+    #[test]
+    fn the_log_has_the_size_and_the_errors_asked_for() {
+        let log = log_lines(10_000);
+        assert!((10_000..10_100).contains(&log.len()));
+        assert_eq!(log.matches("ERROR").count(), log.lines().count() / 50);
     }
 
     #[test]

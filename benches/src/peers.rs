@@ -23,7 +23,7 @@ pub enum Peer {
     Luajit,
     /// Lua 5.4's compiler
     Luac,
-    /// Python's json module
+    /// Python's json and re modules
     Python,
     /// Lua 5.4 embedded through mlua
     Mlua,

@@ -1,4 +1,4 @@
-//! Single figures: bounded memory, start-up, JSON and compile time.
+//! Single figures: bounded memory, start-up, JSON, a pattern and compile time.
 
 use anyhow::{Result, ensure};
 
@@ -12,6 +12,7 @@ use crate::report::{Report, Table, duration, size, versus};
 /// A start takes about a millisecond, so it needs this many times more runs to settle.
 const START_UP_REPEATS: usize = 40;
 const JSON_BYTES: usize = 20_000_000;
+const LOG_BYTES: usize = 5_000_000;
 const SOURCE_LINES: usize = 100_000;
 
 /// Runs the selected probes.
@@ -26,6 +27,7 @@ pub fn run(bench: &Bench, report: &mut Report) {
     }
     bench.attempt("start_up", || start_up(bench, &mut table));
     bench.attempt("json", || json(bench, &mut table));
+    bench.attempt("log_filter", || log_filter(bench, &mut table));
     bench.attempt("compile", || compile(bench, &mut table));
     report.add("Single figures. A ratio is ƿit's figure over the peer's.", &table);
 }
@@ -75,6 +77,23 @@ fn json(bench: &Bench, table: &mut Table) -> Result<()> {
             versus(scores[0].figure(step)?, theirs, duration),
         );
     }
+    Ok(())
+}
+
+fn log_filter(bench: &Bench, table: &mut Table) -> Result<()> {
+    let log = inputs::log_lines(LOG_BYTES);
+    let expected: usize = log.lines().filter(|line| line.contains("ERROR")).map(str::len).sum();
+    let log = inputs::save("server.log", &log)?;
+    let ours = bench.pit()?.arg("run").arg(source("probes/log_filter.ce")).arg(&log);
+    let theirs = bench.peer(Peer::Python).map(|python| python.arg(source("probes/log_filter.py")).arg(&log));
+    let scores = bench.interleave(&pair(ours, theirs))?;
+    for score in &scores {
+        let removed = score.figure("removed")?;
+        ensure!(removed == expected as f64, "{removed} characters were removed, instead of {expected}");
+    }
+    let theirs = scores.get(1).map(|score| score.figure("seconds")).transpose()?;
+    let cells = versus(scores[0].figure("seconds")?, theirs, duration);
+    add_row(table, "`/.*ERROR.*/` over 5 MB of log lines", Peer::Python, cells);
     Ok(())
 }
 
