@@ -5,13 +5,14 @@ use anyhow::Result;
 use crate::bench::Bench;
 use crate::contest::Score;
 use crate::peers::Peer;
-use crate::report::{Report, Table, duration, ratio};
+use crate::report::{Report, Table, cell, duration, ratio};
 
-/// What each side prints, in nanoseconds, and what that is the time of.
-const FIGURES: [(&str, &str); 3] = [
-    ("script_to_host", "a call from script to host"),
-    ("host_to_script", "a call from host to script"),
-    ("new_engine", "a new engine, and `eval(\"1\")`"),
+/// What each side prints, in nanoseconds, what that is the time of, and whether the peers print it too.
+const FIGURES: [(&str, &str, bool); 4] = [
+    ("script_to_host", "a call from script to host", true),
+    ("script_to_host_timeout", "the same, with a timeout set", false),
+    ("host_to_script", "a call from host to script", true),
+    ("new_engine", "a new engine, and `eval(\"1\")`", true),
 ];
 
 /// Runs the host of each engine, which times itself.
@@ -33,16 +34,16 @@ fn measure(bench: &Bench) -> Result<Table> {
     let scores = bench.interleave(&entrants)?;
 
     let mut table = Table::new(headings);
-    for (name, title) in FIGURES {
+    for (name, title, compared) in FIGURES {
         let seconds = |score: &Score| score.figure(name).map(|nanoseconds| nanoseconds / 1e9);
-        let times = scores.iter().map(seconds).collect::<Result<Vec<f64>>>()?;
-        table.row(title, cells(times[0], &times[1..]));
+        let peers = scores[1..].iter().map(|score| compared.then(|| seconds(score)).transpose());
+        table.row(title, cells(seconds(&scores[0])?, &peers.collect::<Result<Vec<_>>>()?));
     }
     Ok(table)
 }
 
-fn cells(ours: f64, peers: &[f64]) -> Vec<String> {
-    let theirs = peers.iter().flat_map(|&theirs| [duration(theirs), ratio(ours / theirs)]);
+fn cells(ours: f64, peers: &[Option<f64>]) -> Vec<String> {
+    let theirs = peers.iter().flat_map(|&theirs| [cell(theirs, duration), cell(theirs, |theirs| ratio(ours / theirs))]);
     [duration(ours)].into_iter().chain(theirs).collect()
 }
 
@@ -52,6 +53,7 @@ mod tests {
 
     #[test]
     fn each_peer_gets_a_time_and_a_ratio() {
-        assert_eq!(cells(20e-9, &[40e-9, 200e-9]), ["20.0 ns", "40.0 ns", "0.50", "200 ns", "0.10"]);
+        assert_eq!(cells(20e-9, &[Some(40e-9), Some(200e-9)]), ["20.0 ns", "40.0 ns", "0.50", "200 ns", "0.10"]);
+        assert_eq!(cells(20e-9, &[None]), ["20.0 ns", "–", "–"]);
     }
 }

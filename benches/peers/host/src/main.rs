@@ -3,6 +3,8 @@
 #[path = "../../timing.rs"]
 mod timing;
 
+use std::time::Duration;
+
 use pit_engine::{Engine, Function};
 use timing::{CALLS, ENGINES, Outcome, report};
 
@@ -29,6 +31,9 @@ fn time_boundary() -> Outcome<()> {
     let sum: Function = engine.get_global("sum")?;
 
     report("script_to_host", CALLS, || Ok(engine.call(&count, (CALLS,))?))?;
+    engine.set_timeout(Duration::from_secs(3600));
+    report("script_to_host_timeout", CALLS, || Ok(engine.call(&count, (CALLS,))?))?;
+    engine.set_timeout(None);
     report("host_to_script", CALLS, || (0..CALLS).try_fold(0_i64, |total, _| Ok(engine.call(&sum, (total, 1))?)))?;
     report("new_engine", ENGINES, || {
         (0..ENGINES).try_fold(0, |total, _| {
