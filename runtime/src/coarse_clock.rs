@@ -9,8 +9,9 @@ pub(crate) const MAX_LAG: Duration = Duration::from_millis(12);
 #[cfg(target_os = "linux")]
 #[inline]
 pub(crate) fn now() -> u64 {
-    let time = rustix::time::clock_gettime(rustix::time::ClockId::MonotonicCoarse);
-    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+    // This goes through the C library. `rustix` finds the kernel's clock for itself, which crashes under Valgrind.
+    let time = nix::time::ClockId::CLOCK_MONOTONIC_COARSE.now().expect("Linux has had this clock since 2.6.32");
+    time.tv_sec() as u64 * 1_000_000_000 + time.tv_nsec() as u64
 }
 
 /// Nanoseconds since some moment in the past.
