@@ -22,7 +22,9 @@ pub struct Capture {
 
 /// The captures of each function of an image.
 #[derive(Debug, Default)]
-pub(crate) struct Captures(OnceLock<Box<[OnceLock<Box<[Capture]>>]>>);
+pub(crate) struct Captures(LazyList<LazyList<Capture>>);
+
+type LazyList<T> = OnceLock<Box<[T]>>;
 
 /// An instruction, and the state in which control reaches it.
 struct Node {

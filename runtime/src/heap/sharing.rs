@@ -151,7 +151,7 @@ impl Heap {
     }
 
     /// A part of a flat text. A long part takes constant time, and keeps the rest alive until a full collection.
-    #[inline]
+    #[inline(always)]
     pub fn part(&mut self, text: Text, range: Range<usize>) -> Outcome<Text> {
         let units = text.units().slice(range.clone());
         match text.object() {
@@ -188,13 +188,18 @@ impl Heap {
     }
 
     /// The language's `==`, with fuel for long texts.
-    #[inline]
+    #[inline(always)]
     pub fn equal(&mut self, left: Value, right: Value) -> Outcome<bool> {
-        // Whether two short texts are one object can depend on the collector, so comparing those is free.
-        if let Some(length @ SHARED_LENGTH..) = left.common_text_length(right) {
-            self.charge_bytes(length)?;
-            return Ok(self.text(left)?.zip(self.text(right)?).is_some_and(|(a, b)| a.units() == b.units()));
+        match left.common_text_length(right) {
+            None => Ok(left == right || left.float() == right.float()),
+            Some(length @ SHARED_LENGTH..) => self.equal_long_texts(left, right, length),
+            // Whether two short texts are one object can depend on the collector, so comparing those is free.
+            Some(_) => Ok(left.has_same_characters(right)),
         }
-        Ok(left.equals(right))
+    }
+
+    fn equal_long_texts(&mut self, left: Value, right: Value, length: usize) -> Outcome<bool> {
+        self.charge_bytes(length)?;
+        Ok(self.text(left)?.zip(self.text(right)?).is_some_and(|(a, b)| a.units() == b.units()))
     }
 }

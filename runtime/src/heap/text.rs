@@ -66,10 +66,15 @@ impl Value {
     }
 
     /// Whether two different objects are the same flat text.
-    #[inline]
+    #[inline(always)]
     pub fn is_same_long_text(self, other: Value) -> bool {
-        self.common_text_length(other).is_some()
-            && self.as_flat_text().zip(other.as_flat_text()).is_some_and(|(left, right)| left.units() == right.units())
+        self.common_text_length(other).is_some() && self.has_same_characters(other)
+    }
+
+    /// Whether both are flat texts in the heap, with the same characters.
+    pub(super) fn has_same_characters(self, other: Value) -> bool {
+        let flat = |value: Value| value.object_tagged(Tag::Text).filter(|text| text.header().kind() != Kind::Rope);
+        flat(self).zip(flat(other)).is_some_and(|(left, right)| Text::heap_units(left) == Text::heap_units(right))
     }
 }
 
@@ -165,15 +170,23 @@ impl Heap {
     }
 
     /// The text of these code points.
-    #[inline]
+    #[inline(always)]
     pub fn text_of(&mut self, units: Units) -> Outcome<Text> {
-        if let Units::Narrow(units) = units
-            && let Some(short) = Value::short_text(units)
-        {
+        match units {
+            Units::Narrow(units) => self.narrow_text_of(units),
+            Units::Wide(_) => self.charge_bytes(units.bytes().len()).and_then(|()| self.prepaid_text_of(units)),
+        }
+    }
+
+    fn narrow_text_of(&mut self, units: &[u8]) -> Outcome<Text> {
+        if let Some(short) = Value::short_text(units) {
             return Ok(Text(short));
         }
-        self.charge_bytes(units.bytes().len())?;
-        self.prepaid_text_of(units)
+        self.charge_bytes(units.len())?;
+        let (text, target) = self.allocate_text(units.len(), 0)?;
+        // SAFETY: the text has room for the characters.
+        unsafe { Units::Narrow(units).write_to(target, false) };
+        Ok(text)
     }
 
     /// [`Heap::text_of`], where the fuel has been charged already.

@@ -45,7 +45,17 @@ impl<'a> Units<'a> {
         narrow.iter().copied().map(char::from).chain(wide.iter().copied())
     }
 
+    /// The characters, if they are stored in one byte each.
+    #[inline]
+    pub fn narrow(self) -> Option<&'a [u8]> {
+        match self {
+            Units::Narrow(units) => Some(units),
+            Units::Wide(_) => None,
+        }
+    }
+
     /// Compares by code point.
+    #[inline]
     pub fn compare(self, other: Units) -> Ordering {
         match (self, other) {
             (Units::Narrow(left), Units::Narrow(right)) => left.cmp(right),

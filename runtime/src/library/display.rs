@@ -11,6 +11,9 @@ use crate::value::{Type, Value};
 /// So many open containers are quicker to search than to hash.
 const SHALLOW: usize = 16;
 
+/// A join of up to this many characters is built on the native stack. No text that is long enough to share fits.
+const SHORT_JOIN: usize = 96;
+
 impl Heap {
     /// The text of a finite number.
     #[inline]
@@ -37,6 +40,11 @@ pub(crate) fn join(
     values: impl ExactSizeIterator<Item = Value> + Clone,
     separator: Text,
 ) -> Outcome<AnyText> {
+    let mut buffer = [0; SHORT_JOIN];
+    if let Some(length) = join_short(&mut buffer, values.clone(), separator) {
+        heap.charge(values.len() / 4)?;
+        return heap.text_of(Units::Narrow(&buffer[..length])).map(AnyText::from);
+    }
     let (mut length, mut longest) = (values.len().saturating_sub(1) * separator.len(), (0, AnyText::from(Text::EMPTY)));
     for (position, text) in values.clone().enumerate().filter_map(|(at, value)| Some((at, value.as_any_text()?))) {
         length += text.len();
@@ -59,6 +67,31 @@ pub(crate) fn join(
     }
     let Some((_, middle)) = shared else { return out.finish(heap).map(AnyText::from) };
     heap.surround(out.units().slice(0..gap), middle, out.units().slice(gap..out.units().len()))
+}
+
+/// The common join, of a few numbers and narrow texts. Gives its length, unless it is of another kind or does not fit.
+#[inline]
+fn join_short(buffer: &mut [u8], values: impl ExactSizeIterator<Item = Value>, separator: Text) -> Option<usize> {
+    let separator = separator.units().narrow()?;
+    if values.len() > buffer.len() {
+        return None;
+    }
+    let mut length = 0;
+    let mut push = |units: &[u8]| {
+        buffer.get_mut(length..length + units.len())?.copy_from_slice(units);
+        length += units.len();
+        Some(())
+    };
+    for (position, value) in values.enumerate() {
+        if position > 0 && !separator.is_empty() {
+            push(separator)?;
+        }
+        match value.as_flat_text() {
+            Some(text) => push(text.units().narrow()?)?,
+            None => push(NumberBuffer::new().print(value.as_number()?).as_bytes())?,
+        }
+    }
+    Some(length)
 }
 
 fn is_container(value: Value) -> bool {

@@ -54,6 +54,11 @@ pub(crate) fn numbers(operator: &str, left: Value, right: Value) -> Outcome<(f64
 }
 
 pub(crate) fn compare(heap: &mut Heap, left: Value, right: Value) -> Outcome<Ordering> {
+    if let (Some(left), Some(right)) = (left.as_flat_text(), right.as_flat_text())
+        && left.len().max(right.len()) < COMPARED_PER_FUEL
+    {
+        return Ok(left.units().compare(right.units()));
+    }
     if let (Some(left), Some(right)) = (left.as_any_text(), right.as_any_text()) {
         return compare_texts(heap, left, right);
     }
@@ -67,14 +72,17 @@ pub(crate) fn compare(heap: &mut Heap, left: Value, right: Value) -> Outcome<Ord
     })
 }
 
+const COMPARED_PER_FUEL: usize = 32;
+
 /// Compares in pieces that grow, so that texts which differ early cost little however long they are.
+#[inline(never)]
 fn compare_texts(heap: &mut Heap, left: AnyText, right: AnyText) -> Outcome<Ordering> {
     const FIRST_PIECE: usize = 256;
     let (left, right) = (heap.flatten(left)?, heap.flatten(right)?);
     let (common, mut start) = (left.len().min(right.len()), 0);
     while start < common {
         let piece = start..common.min(2 * start + FIRST_PIECE);
-        heap.charge(piece.len() / 32)?;
+        heap.charge(piece.len() / COMPARED_PER_FUEL)?;
         start = piece.end;
         let order = left.units().slice(piece.clone()).compare(right.units().slice(piece));
         if order.is_ne() {

@@ -19,6 +19,8 @@ pub(super) struct Finder {
 }
 
 enum Target {
+    /// One narrow character, in a narrow subject.
+    Character(u8),
     Literal(Text),
     /// A narrow literal, at the width of a wide subject.
     Widened(Vec<char>),
@@ -39,13 +41,28 @@ impl Finder {
     }
 
     /// The first match that starts at or after `from`, which may be past the end.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, heap: &mut Heap, from: usize) -> Outcome<Option<Range<usize>>> {
+        // Splitting at one character is the commonest search, and the next one is mostly near.
+        if let Target::Character(unit) = self.target
+            && let Some(rest) = self.subject.units().narrow().and_then(|units| units.get(from..))
+        {
+            let distance = memchr(unit, &rest[..rest.len().min(PIECE)]);
+            if distance.is_some() || rest.len() <= PIECE {
+                heap.charge(1 + (distance.unwrap_or(rest.len()) + 1) / 16)?;
+                return Ok(distance.map(|distance| from + distance..from + distance + 1));
+            }
+        }
+        self.find_in_pieces(heap, from)
+    }
+
+    fn find_in_pieces(&self, heap: &mut Heap, from: usize) -> Outcome<Option<Range<usize>>> {
         let subject = self.subject.units();
         if from > subject.len() {
             return Ok(None);
         }
         let literal = match &self.target {
+            Target::Character(unit) => Units::Narrow(std::slice::from_ref(unit)),
             Target::Literal(literal) => literal.units(),
             Target::Widened(literal) => Units::Wide(literal),
             Target::Narrowed(literal) => Units::Narrow(literal),
@@ -76,6 +93,7 @@ impl Target {
     #[inline]
     fn of_literal(heap: &mut Heap, subject: Text, literal: Text) -> Outcome<Target> {
         match (subject.units(), literal.units()) {
+            (Units::Narrow(_), Units::Narrow(&[unit])) => Ok(Target::Character(unit)),
             (Units::Wide(_), units @ Units::Narrow(_)) => converted(heap, units, |c| c).map(Target::Widened),
             (Units::Narrow(_), units @ Units::Wide(_)) => {
                 heap.charge(units.len() / 16)?;
