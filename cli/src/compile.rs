@@ -21,7 +21,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     let Some(output) = options.output.clone().or_else(|| Some(source.as_ref()?.with_extension("pitc"))) else {
         return Err(Failure::usage_with_help("standard input has no name to give the output", "add `-o OUT.pitc`"));
     };
-    if source.is_some_and(|source| files::is_same(&source, &output)) {
+    if files::would_overwrite(&output, &options.file) {
         let message = format!("the output would overwrite its own source, {}", output.display());
         return Err(Failure::usage_with_help(message, "give another name with `-o OUT.pitc`"));
     }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use pit_engine::{Error, ErrorKind, Limit};
+use pit_engine::{Error, ErrorKind, Limit, escape};
 
 use crate::{dis, terminal};
 
@@ -57,11 +57,11 @@ impl Failure {
     pub fn render(&self, is_colored: bool) -> String {
         let (report, help) = match self {
             Failure::Engine(error) => (error.render(is_colored), option_behind(error)),
-            Failure::Usage { message, help } => (format!("error: {message}\n"), help.as_deref()),
+            Failure::Usage { message, help } => (format!("error: {}\n", escape::lines(message)), help.as_deref()),
             Failure::Exit(_) => return String::new(),
         };
         match help {
-            Some(help) => format!("{report}help: {help}\n"),
+            Some(help) => format!("{report}help: {}\n", escape::lines(help)),
             None => report,
         }
     }
@@ -89,7 +89,7 @@ fn option_behind(error: &Error) -> Option<&'static str> {
     match error.kind() {
         ErrorKind::Limit(Limit::Fuel) => Some("to allow more work, raise --fuel"),
         ErrorKind::Limit(Limit::Time) => Some(TIMEOUT_HELP),
-        ErrorKind::Limit(Limit::Memory) => Some("to allow more memory, raise --max-memory, which is 4G unless given"),
+        ErrorKind::Limit(Limit::Memory) => Some("to allow more memory, raise --max-memory"),
         _ => None,
     }
 }

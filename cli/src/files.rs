@@ -9,6 +9,7 @@ use same_file::Handle;
 
 use crate::arguments::Arguments;
 use crate::failure::Failure;
+use crate::terminal::Blocking;
 
 /// More than any script may have, so that an endless input is refused and not read for ever.
 const MOST_INPUT_BYTES: u64 = 257 << 20;
@@ -22,7 +23,7 @@ pub fn is_stdin(path: &Path) -> bool {
 /// Compiles a file, or standard input for `-`, and gives the loader for its package.
 pub fn load(path: &Path) -> Result<(Script, FileLoader), Failure> {
     if is_stdin(path) {
-        let bytes = read_input(std::io::stdin(), "standard input")?;
+        let bytes = read_input(Blocking(std::io::stdin()), "standard input")?;
         return Ok((
             Script::from_bytes(ScriptKind::Program, "<stdin>", &bytes).map_err(with_link_errors)?,
             FileLoader::new("."),

@@ -65,7 +65,9 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     let (script, loader, arguments) = options.program()?;
     let mut engine = options.settings.engine(loader);
     engine.set_args(arguments.iter().map(|argument| argument.to_string_lossy()));
-    engine.set_timeout(timeout.map(|timeout| timeout.saturating_sub(started.elapsed())));
+    // Compiling counts against the timeout, unless it was so quick that the error can state the limit as it was given.
+    let spent = Some(started.elapsed()).filter(|spent| *spent > GRACE / 4).unwrap_or_default();
+    engine.set_timeout(timeout.map(|timeout| timeout.saturating_sub(Duration::from_millis(spent.as_millis() as u64))));
     if let Some(watchdog) = &watchdog {
         watchdog.watch(engine.interrupter());
     }

@@ -1,7 +1,7 @@
 //! Writing to the standard streams, which may be terminals, files or closed pipes.
 
 use std::env;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read, Write};
 
 use clap::ColorChoice;
 
@@ -39,47 +39,63 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     })
 }
 
-/// A stream that waits for room, even if the parent process has left it non-blocking.
+/// A stream that waits for room or for input, even if the parent process has left it non-blocking.
 pub struct Blocking<S>(pub S);
 
 impl<S: Stream> Blocking<S> {
-    fn retry<T>(&mut self, mut attempt: impl FnMut(&mut S) -> io::Result<T>) -> io::Result<T> {
+    fn retry<T>(&mut self, want: Want, mut attempt: impl FnMut(&mut S) -> io::Result<T>) -> io::Result<T> {
         loop {
             match attempt(&mut self.0) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.0.wait(),
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.0.wait(want),
                 result => return result,
             }
         }
     }
 }
 
-impl<S: Stream> Write for Blocking<S> {
+impl<S: Stream + Write> Write for Blocking<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.retry(|stream| stream.write(bytes))
+        self.retry(Want::Room, |stream| stream.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.retry(S::flush)
+        self.retry(Want::Room, S::flush)
     }
 }
 
-/// Standard output or standard error.
-pub trait Stream: Write {
-    /// Blocks until there may be room.
-    fn wait(&self);
+impl<S: Stream + Read> Read for Blocking<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.retry(Want::Input, |stream| stream.read(buffer))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Want {
+    Room,
+    Input,
+}
+
+/// One of the standard streams.
+pub trait Stream {
+    /// Blocks until what is wanted may be there.
+    fn wait(&self, want: Want);
 }
 
 #[cfg(unix)]
-impl<S: Write + std::os::fd::AsFd> Stream for S {
-    fn wait(&self) {
+impl<S: std::os::fd::AsFd> Stream for S {
+    fn wait(&self, want: Want) {
         use rustix::event::{PollFd, PollFlags, poll};
-        let _ = poll(&mut [PollFd::new(self, PollFlags::OUT)], None);
+        let flags = match want {
+            Want::Room => PollFlags::OUT,
+            Want::Input => PollFlags::IN,
+        };
+        let _ = poll(&mut [PollFd::new(self, flags)], None);
     }
 }
 
 #[cfg(not(unix))]
-impl<S: Write> Stream for S {
-    fn wait(&self) {
+impl<S> Stream for S {
+    fn wait(&self, _: Want) {
         std::thread::yield_now();
     }
 }

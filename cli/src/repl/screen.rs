@@ -7,7 +7,7 @@ use pit_engine::Sink;
 
 use super::lock;
 use crate::failure::Failure;
-use crate::terminal;
+use crate::terminal::{self, Blocking};
 
 /// More than this is printed at once, even over the prompt, so that a flood takes no memory.
 const MOST_HELD_BYTES: usize = 64 << 10;
@@ -50,13 +50,14 @@ impl Sink for Screen {
         let mut state = lock(&self.0);
         state.writes += 1;
         if !state.is_holding && channel != "console" {
-            return io::stderr().write_all(text.as_bytes());
+            // Only the reader of standard output may end the program quietly, by closing its pipe.
+            return Blocking(io::stderr()).write_all(text.as_bytes()).map_err(io::Error::other);
         }
         state.held += text;
         if state.is_holding && state.held.len() < MOST_HELD_BYTES {
             return Ok(());
         }
-        let mut stdout = io::stdout().lock();
+        let mut stdout = Blocking(io::stdout().lock());
         stdout.write_all(std::mem::take(&mut state.held).as_bytes()).and_then(|()| stdout.flush())
     }
 }

@@ -201,3 +201,18 @@ fn ctrl_c_at_the_prompt_stops_an_endless_callback() {
     repl.enter("5 * 111", "555\r\n");
     repl.leave();
 }
+
+#[rstest]
+#[case::a_line("read_line")]
+#[case::everything("read_all")]
+fn an_interrupt_stops_a_read(#[case] read: &str) {
+    let folder = Folder::new();
+    let mut repl = Terminal::repl(&folder);
+    repl.press(&format!("print(6 * 7); use('io').{read}()\r"));
+    repl.see("42\r\n");
+    kill_process(Pid::from_child(&repl.child), Signal::INT).unwrap();
+    assert!(repl.prompt().contains("interrupted"));
+    // No reader is left behind to take the next line.
+    repl.enter("40 + 3", "43\r\n");
+    repl.leave();
+}
