@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 use crate::coarse_clock;
 use crate::fault::Limit;
 
+const UNLIMITED_FUEL: i64 = i64::MAX;
+
 const NO_DEADLINE: u64 = u64::MAX;
 
 const MAX_LAG_NANOSECONDS: u64 = coarse_clock::MAX_LAG.as_nanos() as u64;
@@ -32,7 +34,7 @@ impl Budget {
         Arc::new(Budget {
             memory_limit: memory_limit.into(),
             memory_used: 0.into(),
-            fuel: i64::MAX.into(),
+            fuel: UNLIMITED_FUEL.into(),
             created: Instant::now(),
             deadline: NO_DEADLINE.into(),
             safe_until: NO_DEADLINE.into(),
@@ -68,7 +70,7 @@ impl Budget {
     /// Allows this much fuel and time from now on.
     #[inline]
     pub fn renew(&self, fuel: Option<u64>, timeout: Option<Duration>) {
-        self.fuel.store(fuel.and_then(|fuel| i64::try_from(fuel).ok()).unwrap_or(i64::MAX), Relaxed);
+        self.fuel.store(fuel.and_then(|fuel| i64::try_from(fuel).ok()).unwrap_or(UNLIMITED_FUEL), Relaxed);
         let deadline =
             timeout.and_then(|timeout| u64::try_from(self.created.elapsed().saturating_add(timeout).as_nanos()).ok());
         self.deadline.store(deadline.unwrap_or(NO_DEADLINE), Relaxed);
@@ -83,9 +85,10 @@ impl Budget {
     }
 
     /// Takes fuel, or gives it back if the amount is negative.
+    #[inline]
     pub(crate) fn burn(&self, fuel: i64) {
-        // However long a spent budget goes on being charged, it must not wrap around.
-        let burn = |left: i64| (left >= 0).then(|| left.saturating_sub(fuel));
+        // A spent budget must not wrap around. One with no limit is left alone, so threads do not contend for it.
+        let burn = |left: i64| (0..UNLIMITED_FUEL).contains(&left).then(|| left.saturating_sub(fuel));
         let _ = self.fuel.fetch_update(Relaxed, Relaxed, burn);
     }
 

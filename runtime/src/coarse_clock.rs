@@ -22,6 +22,7 @@ pub(crate) fn now() -> u64 {
 }
 
 /// What the clock will read after `duration`.
+#[inline]
 pub(crate) fn after(duration: Duration) -> u64 {
     now().saturating_add(duration.as_nanos().try_into().unwrap_or(u64::MAX))
 }

@@ -92,6 +92,7 @@ impl Meter {
         self.grant_end.wrapping_sub(self.tick as u64)
     }
 
+    #[inline(always)]
     pub fn set_slice(&mut self, budget: &Budget, slice: Option<Slice>) {
         self.pay(budget);
         self.pause_at = slice.map(|slice| self.burnt().saturating_add(slice.fuel));
@@ -199,6 +200,7 @@ impl Meter {
         self.allowance = None;
     }
 
+    #[inline]
     fn pay(&mut self, budget: &Budget) {
         let burnt = self.burnt();
         if burnt != self.paid {

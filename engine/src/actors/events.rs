@@ -23,6 +23,7 @@ pub(super) enum Handled {
 
 impl Actor {
     /// Takes the next event, unless that is too much work.
+    #[inline(always)]
     fn next_event(&mut self, allowance: Option<u64>) -> Result<Event, Handled> {
         let fits = |work: u64| allowance.is_none_or(|allowance| work <= allowance);
         if self.has_unreceived() {

@@ -23,6 +23,8 @@ const LONGEST_FREE_TEXT: usize = 64;
 /// A message with fewer items is not searched for a short text that it repeats.
 const FEW_ITEMS: usize = 32;
 
+const SIMPLE_FIELDS: usize = 6;
+
 /// A copy of a message that belongs to no heap. It counts against the cap on memory until it is dropped.
 #[derive(Debug)]
 pub struct Parcel {
@@ -79,19 +81,17 @@ impl<'s> Scope<'s> {
     pub fn pack(&mut self, message: Local<'s>) -> Outcome<Parcel> {
         let heap = self.heap();
         let memory = Reservation::new(Arc::clone(heap.budget()));
-        let (items, bytes, wide_characters) = (Vec::with_capacity(8), Vec::new(), Vec::new());
+        let (items, bytes, wide_characters) = Default::default();
         let parcel = Parcel { items, bytes, wide_characters, long_bytes: 0, memory };
-        let mut packer = Packer {
-            heap,
-            parcel,
-            work: Vec::with_capacity(16),
-            message: message.0,
-            seen: HashMap::new(),
-            finished: 0,
-        };
-        packer.open(message.0)?;
-        while let Some(work) = packer.work.pop() {
-            packer.step(work)?;
+        let mut packer =
+            Packer { heap, parcel, work: Vec::new(), message: message.0, seen: HashMap::new(), finished: 0 };
+        if !packer.pack_simple()? {
+            // The least that `make_room` gives is more than most messages need.
+            (packer.parcel.items, packer.work) = (Vec::with_capacity(8), Vec::with_capacity(16));
+            packer.open(message.0)?;
+            while let Some(work) = packer.work.pop() {
+                packer.step(work)?;
+            }
         }
         let Parcel { items, bytes, wide_characters, memory, .. } = &mut packer.parcel;
         let size =
@@ -144,6 +144,34 @@ impl<'s> Scope<'s> {
 }
 
 impl Packer<'_> {
+    /// Packs the commonest message, a few fields with nothing nested, without a work list. Tells whether it is one.
+    #[inline]
+    fn pack_simple(&mut self) -> Outcome<bool> {
+        let record = self.message.as_record().filter(|record| record.prototype().is_none());
+        let Some(record) = record.filter(|&record| self.heap.field_count(record) <= SIMPLE_FIELDS) else {
+            return Ok(false);
+        };
+        let (mut fields, mut count, mut is_simple) = ([[Value::NULL; 2]; SIMPLE_FIELDS], 0, true);
+        self.heap.visit_fields_backwards(record, |key, field| {
+            is_simple &= !field.is_pointer() || field.is_text();
+            if !field.is_function() {
+                fields[count] = [key.value(), field];
+                count += 1;
+            }
+        });
+        if !is_simple {
+            return Ok(false);
+        }
+        self.heap.charge(2 * count + 1)?;
+        self.parcel.items.reserve_exact(2 * count + 1);
+        for &part in fields[..count].iter().rev().flatten() {
+            let item = self.leaf(part)?;
+            self.parcel.items.push(item);
+        }
+        self.parcel.items.push(Item::Record(count));
+        Ok(true)
+    }
+
     #[inline]
     fn step(&mut self, work: Work) -> Outcome<()> {
         self.heap.charge(1)?;
@@ -206,11 +234,15 @@ impl Packer<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn leaf(&mut self, value: Value) -> Outcome<Item> {
         if !value.is_pointer() && !value.is_function() {
             return Ok(Item::Plain(value.bits()));
         }
+        self.object_leaf(value)
+    }
+
+    fn object_leaf(&mut self, value: Value) -> Outcome<Item> {
         let is_long = value.text_length().is_none_or(|length| length > LONGEST_FREE_TEXT);
         if is_long || self.parcel.items.len() >= FEW_ITEMS {
             if let Some(&Some(number)) = self.seen.get(&value.bits()) {

@@ -110,6 +110,7 @@ impl Heap {
         self.meter.check(self.memory.budget())
     }
 
+    #[inline(always)]
     pub fn set_slice(&mut self, slice: Option<Slice>) {
         self.meter.set_slice(self.memory.budget(), slice);
     }

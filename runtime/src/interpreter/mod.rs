@@ -249,6 +249,7 @@ impl Machine {
     }
 
     /// Makes a call that may pause do so after this slice.
+    #[inline(always)]
     pub fn set_slice(&mut self, slice: Option<Slice>) {
         self.heap.set_slice(slice);
     }
