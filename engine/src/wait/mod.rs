@@ -46,6 +46,7 @@ pub(crate) enum WaitKind {
 /// What a finished wait does with the call: it answers, or goes on to another wait.
 pub(crate) struct Supply {
     /// About how much fuel that burns, so that a large result does not hold up other actors.
+    #[cfg_attr(not(feature = "actors"), expect(dead_code, reason = "only the scheduler asks"))]
     pub work: usize,
     deliver: Box<dyn FnOnce(&mut Engine) -> Flow + Send>,
 }

@@ -37,7 +37,8 @@ fn is_exit(heap: &mut Heap, walk: &Walk, result: Value) -> Outcome<bool> {
 /// `array(source, callback, reverse, exit)`.
 pub(super) fn map(heap: &mut Heap, source: Array, callback: Value, reverse: Value, exit: Value) -> Outcome<Action> {
     let Some(plan) = plan(source.into(), callback, reverse) else { return Ok(UNSUITABLE) };
-    let output = heap.array_of(source.len(), [])?.into();
+    // A walk that may exit early must not pay for the whole array.
+    let output = heap.array_of(if exit.is_null() { source.len() } else { 0 }, [])?.into();
     Ok(Plan { output, exit, ..plan }.start(|_, task, _| Ok(Walk(task).visit_or_finish(map_step))))
 }
 

@@ -20,7 +20,7 @@ use crate::native::{Arguments, Native};
 use crate::value::Value;
 
 pub(super) static INTRINSICS: [Native; 16] = [
-    Native::plain("text", |heap, arguments| text(heap, arguments)),
+    Native::plain("text", text),
     Native::plain("search", searching::search),
     Native::calling("replace", searching::replace),
     Native::plain("extract", searching::extract),
