@@ -153,11 +153,12 @@ impl Engine {
             return result;
         }
         let result = result.map_err(|error| self.recover_from(error));
-        match self.realm.shared.output.finish() {
-            Err(fault) if result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Exit(0)) => {
-                Err(Error::of_fault(fault, Vec::new()))
-            }
-            _ => result,
+        let Err(loss) = self.realm.shared.output.finish() else { return result };
+        match result.as_ref().err().map(Error::kind) {
+            // A script may choose its own code for a failure that it knows of.
+            Some(ErrorKind::Exit(code)) if code != 0 && !loss.is_news => result,
+            None | Some(ErrorKind::Exit(_)) => Err(Error::of_fault(loss.fault, Vec::new())),
+            Some(_) => result,
         }
     }
 

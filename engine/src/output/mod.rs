@@ -66,6 +66,14 @@ pub(crate) enum Written {
     Backlog,
 }
 
+/// Output that could not be written during a call from the host.
+#[derive(Debug)]
+pub(crate) struct Loss {
+    pub fault: Fault,
+    /// Whether it is a real failure, and no script has been told of it.
+    pub is_news: bool,
+}
+
 /// Where an engine's text goes, behind the lock that keeps the lines of actors apart.
 ///
 /// A failure to write is reported to the first caller that can pass it on. It is also kept for [`Output::finish`], so
@@ -185,18 +193,20 @@ impl Output {
 
     /// Flushes at the end of the host's call, and fails if any output has been lost since the last such end.
     #[inline]
-    pub fn finish(&self) -> Outcome<()> {
+    pub fn finish(&self) -> Result<(), Loss> {
         if self.is_in_use.load(Acquire) { self.finish_used() } else { Ok(()) }
     }
 
-    fn finish_used(&self) -> Outcome<()> {
+    fn finish_used(&self) -> Result<(), Loss> {
         let mut state = self.write_out();
         if let Some(Target::Streams(queue)) = &mut state.target {
             queue.rest();
         }
         self.needs_flush.store(state.has_unflushed_text, Release);
         self.is_in_use.store(state.has_unflushed_text, Release);
-        std::mem::take(&mut state.failures).kept.map_or(Ok(()), Err)
+        let Failures { unreported, kept } = std::mem::take(&mut state.failures);
+        let is_news = unreported.is_some_and(|fault| fault.limit().is_none());
+        kept.map_or(Ok(()), |fault| Err(Loss { fault, is_news }))
     }
 
     fn write_out(&self) -> MutexGuard<'_, State> {
