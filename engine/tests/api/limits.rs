@@ -7,11 +7,8 @@ use pit_engine::{Bytes, Engine, ErrorKind, Limit, Module, Progress, Serde};
 use rstest::rstest;
 
 use crate::support::{
-    Printed, assert_limit, assert_says, assert_usable, failure, on_small_stack, script, show, with_files,
+    DOUBLED, Printed, assert_limit, assert_says, assert_usable, failure, on_small_stack, script, show, with_files,
 };
-
-/// A tree of 2^60 leaves in 60 arrays.
-const DOUBLED: &str = "var tree = [1]; for (var i = 0; i < 60; i++) tree = [tree, tree]";
 
 /// Fails unless `source` stops at `limit` with no handler run, and leaves the engine usable.
 #[track_caller]
@@ -54,13 +51,11 @@ fn endless_work_stops(#[case] source: &str, #[values(Limit::Fuel, Limit::Time, L
 }
 
 #[test]
-fn a_backtracking_pattern_ends_or_stops() {
+fn only_a_backreference_makes_a_pattern_backtrack_to_the_limit() {
     let mut engine = Engine::new();
     engine.set_fuel(100_000);
-    match engine.eval::<Option<u32>>("search(repeat('a', 5000) + 'b', /(a+)+$/)") {
-        Ok(position) => assert_eq!(position, None),
-        stopped => assert_limit(stopped, Limit::Fuel),
-    }
+    assert_eq!(show(&mut engine, "search(repeat('a', 5000) + 'b', /(a+)+$/)").unwrap(), "null");
+    assert_limit(engine.eval::<()>("search(repeat('a', 5000) + 'b', /(a+)+\\1$/)"), Limit::Fuel);
 }
 
 /// Fifty calls and passes burn little of themselves, so only the intrinsic's own work can reach the limit.

@@ -2,8 +2,15 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
-use pit_engine::{Engine, Error, ErrorKind, Limit, Request, Result, Script, ScriptKind, Source, Value};
+use pit_engine::{Engine, Error, ErrorKind, Limit, Module, Request, Result, Script, ScriptKind, Source, Value};
+
+/// Only a test that has gone wrong waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A tree of 2^60 leaves in 60 arrays.
+pub const DOUBLED: &str = "var tree = [1]; for (var i = 0; i < 60; i++) tree = [tree, tree]";
 
 /// Runs `work` on a thread with the smallest stack that the engine promises to fit, whatever the runner's is.
 pub fn on_small_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
@@ -70,11 +77,46 @@ impl Printed {
     }
 }
 
+/// What actors have passed to `use('journal').note`, in order. They can look for an entry with `has`.
+#[derive(Clone, Default)]
+pub struct Journal(Arc<Mutex<Vec<String>>>);
+
+impl Journal {
+    pub fn of(engine: &mut Engine) -> Journal {
+        let journal = Journal::default();
+        let (writer, reader) = (journal.clone(), journal.clone());
+        let module = Module::new()
+            .function("note", move |entry: String| writer.0.lock().unwrap().push(entry))
+            .function("has", move |entry: String| reader.has(&entry));
+        engine.register_module("journal", module);
+        journal
+    }
+
+    pub fn has(&self, entry: &str) -> bool {
+        self.0.lock().unwrap().iter().any(|noted| noted == entry)
+    }
+
+    pub fn take(&self) -> Vec<String> {
+        std::mem::take(&mut self.0.lock().unwrap())
+    }
+}
+
+#[track_caller]
+pub fn wait_until(mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "what the test waits for has not happened");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
 /// An engine whose loader has these names and sources.
-pub fn with_files(files: &[(&'static str, &'static str)]) -> Engine {
-    let (mut engine, files) = (Engine::new(), files.to_vec());
+pub fn with_files(files: &[(&str, &str)]) -> Engine {
+    let mut engine = Engine::new();
+    let files: Vec<_> = files.iter().map(|&(name, source)| (name.to_owned(), source.to_owned())).collect();
     engine.set_loader(move |request: &Request| {
-        Ok(files.iter().find(|(name, _)| *name == request.name).map(|&(name, source)| Source::new(name, source)))
+        let file = files.iter().find(|(name, _)| *name == request.name);
+        Ok(file.map(|(name, source)| Source::new(name.as_str(), source.as_str())))
     });
     engine
 }
