@@ -10,8 +10,11 @@ mod functions;
 mod host_limits;
 mod limit_reports;
 mod limits;
+mod long_intrinsics;
 mod modules;
 mod objects;
+#[cfg(target_os = "linux")]
+mod pipes;
 mod resuming;
 mod stopping;
 mod support;
