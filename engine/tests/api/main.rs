@@ -7,6 +7,8 @@ mod compiled;
 mod conversions;
 mod errors;
 mod functions;
+mod garbage;
+mod garbage_of_actors;
 mod host_limits;
 mod limit_reports;
 mod limits;
