@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use pit_engine::FileLoader;
 
-use crate::{Ending, Mode};
+use crate::{Ending, Mode, compare_fuel};
 
 /// A case, with what it expects.
 pub struct Case {
@@ -46,15 +46,22 @@ impl Case {
         lines.map(|line| line.strip_prefix(' ').unwrap_or(line))
     }
 
-    /// Runs the case, and says how it fell short if it did.
-    pub fn check(&self, mode: Mode) -> Result<(), String> {
+    /// Runs the case in every mode, and says how it fell short if it did.
+    pub fn check(&self) -> Result<(), String> {
+        let burnt = Mode::ALL.into_iter().map(|mode| Ok((mode, self.check_in(mode)?)));
+        let burnt = burnt.collect::<Result<Vec<_>, String>>()?;
+        compare_fuel(&burnt).map_err(|report| format!("{}\n{report}\n", self.name))
+    }
+
+    /// Gives the fuel that the case burns in one mode, if it passes.
+    fn check_in(&self, mode: Mode) -> Result<u64, String> {
         let outcome = mode.run(&self.path.to_string_lossy(), &self.source, |engine| {
             engine.set_loader(FileLoader::for_program(&self.path))
         });
         let output: String = self.header("//>").flat_map(|line| [line, "\n"]).collect();
         let ending = self.header("//!").next();
         if outcome.output == output && is_as_expected(&outcome.ending, ending, mode) {
-            return Ok(());
+            return Ok(outcome.fuel);
         }
         let ending = ending.unwrap_or("success");
         Err(format!("{} ({mode:?})\n-- expected {ending}, after:\n{output}-- but it printed:\n{outcome}\n", self.name))

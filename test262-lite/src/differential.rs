@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::process::{Command, Stdio};
 
 use crate::generate::{Dialect, JAVASCRIPT_PRELUDE, Program, generate, shrink};
-use crate::{Ending, Mode, Outcome};
+use crate::{Ending, Mode, Outcome, compare_fuel};
 
 /// One Node.js process runs this many programs.
 const NODE_BATCH: usize = 500;
@@ -17,16 +17,21 @@ fn run(program: &Program, mode: Mode) -> Outcome {
     mode.run("generated.ce", &program.source(), |_| {})
 }
 
-/// How the modes differ on a program, if they do.
+/// How the modes differ on a program, in its outcome or its fuel, if they do.
 fn difference_in_modes(program: &Program) -> Option<String> {
     let expected = run(program, Mode::Unoptimized);
     if expected.ending != Ending::Success {
         return Some(format!("-- with -O0 it printed:\n{expected}"));
     }
-    let outcomes =
-        Mode::ALL.into_iter().filter(|&mode| mode != Mode::Unoptimized).map(|mode| (mode, run(program, mode)));
-    let (mode, outcome) = outcomes.into_iter().find(|(_, outcome)| *outcome != expected)?;
-    Some(format!("-- with -O0 it printed:\n{expected}\n-- but in the mode {mode:?}:\n{outcome}"))
+    let mut burnt = Vec::new();
+    for mode in Mode::ALL.into_iter().filter(|&mode| mode != Mode::Unoptimized) {
+        let outcome = run(program, mode);
+        if !outcome.is_success_with(&expected.output) {
+            return Some(format!("-- with -O0 it printed:\n{expected}\n-- but in the mode {mode:?}:\n{outcome}"));
+        }
+        burnt.push((mode, outcome.fuel));
+    }
+    compare_fuel(&burnt).err()
 }
 
 /// Runs the program of each seed in every mode. Gives a report on the first one that they do not agree on.
@@ -68,9 +73,7 @@ fn run_in_node(programs: &[Program]) -> io::Result<Vec<String>> {
 /// Runs the program of each seed here and in Node.js. Gives a report on the first one that they do not agree on.
 pub fn compare_with_node(seeds: Range<u64>) -> Result<(), String> {
     let node = |programs: &[Program]| run_in_node(programs).map_err(|error| format!("cannot run `node`: {error}"));
-    let differs = |program: &Program, output: &str| {
-        run(program, Mode::Optimized) != Outcome { output: output.to_owned(), ending: Ending::Success }
-    };
+    let differs = |program: &Program, output: &str| !run(program, Mode::Optimized).is_success_with(output);
     for first in seeds.clone().step_by(NODE_BATCH) {
         let batch = (first..seeds.end).take(NODE_BATCH);
         let programs: Vec<Program> = batch.clone().map(|seed| generate(seed, Dialect::Shared)).collect();

@@ -6,7 +6,7 @@ pub mod generate;
 mod mode;
 
 pub use case::{Case, all_cases};
-pub use mode::{Ending, Mode, Outcome};
+pub use mode::{Ending, Mode, Outcome, compare_fuel};
 
 /// The Rust examples of the manual. The engine's own package cannot hold files from outside its folder.
 #[cfg(doctest)]

@@ -2,13 +2,13 @@
 
 use std::process::ExitCode;
 
-use test262_lite::{Mode, all_cases};
+use test262_lite::all_cases;
 
 fn main() -> std::io::Result<ExitCode> {
     let filter = std::env::args().nth(1).unwrap_or_default();
     let (mut passed, mut failed) = (0, 0);
     for case in all_cases()?.iter().filter(|case| case.name.contains(&filter)) {
-        match Mode::ALL.into_iter().try_for_each(|mode| case.check(mode)) {
+        match case.check() {
             Ok(()) => passed += 1,
             Err(report) => {
                 println!("{report}");

@@ -11,6 +11,9 @@ const FUEL: u64 = 2_000_000_000;
 
 const MAX_MEMORY: usize = 1 << 30;
 
+/// The first cap that [`Mode::Capped`] tries.
+const LEAST_MEMORY: usize = 32 << 10;
+
 /// The simulated clock stands still while actors work, unless they have kept on for this many rounds.
 const ROUNDS_PER_SECOND: u32 = 2000;
 
@@ -27,6 +30,8 @@ pub enum Mode {
     Compiled,
     /// Paused and resumed after every few units of fuel.
     Sliced,
+    /// Under the least cap on memory that it fits, to a power of two. That also keeps the nursery small.
+    Capped,
 }
 
 /// How a program ended.
@@ -47,13 +52,22 @@ pub enum Ending {
     Stopped(Limit),
 }
 
-/// What a program printed, and how it ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What a program printed, how it ended, and what it cost.
+#[derive(Clone, Debug)]
 pub struct Outcome {
     /// Its standard output.
     pub output: String,
     /// How it ended.
     pub ending: Ending,
+    /// The fuel that its root actor burnt.
+    pub fuel: u64,
+}
+
+impl Outcome {
+    /// Whether it printed this and ran to its end.
+    pub fn is_success_with(&self, output: &str) -> bool {
+        self.ending == Ending::Success && self.output == output
+    }
 }
 
 impl fmt::Display for Outcome {
@@ -64,10 +78,22 @@ impl fmt::Display for Outcome {
 
 impl Mode {
     /// Every mode.
-    pub const ALL: [Mode; 5] = [Mode::Optimized, Mode::Unoptimized, Mode::Stress, Mode::Compiled, Mode::Sliced];
+    pub const ALL: [Mode; 6] =
+        [Mode::Optimized, Mode::Unoptimized, Mode::Stress, Mode::Compiled, Mode::Sliced, Mode::Capped];
 
     /// Runs a program and its actors, on one thread and a simulated clock.
-    pub fn run(self, name: &str, source: &str, prepare: impl FnOnce(&mut Engine)) -> Outcome {
+    pub fn run(self, name: &str, source: &str, prepare: impl Fn(&mut Engine)) -> Outcome {
+        let mut cap = if self == Mode::Capped { LEAST_MEMORY } else { MAX_MEMORY };
+        loop {
+            let outcome = self.run_under(cap, name, source, &prepare);
+            if outcome.ending != Ending::Stopped(Limit::Memory) || cap >= MAX_MEMORY {
+                return outcome;
+            }
+            cap *= 2;
+        }
+    }
+
+    fn run_under(self, cap: usize, name: &str, source: &str, prepare: impl Fn(&mut Engine)) -> Outcome {
         let (sender, printed) = mpsc::channel();
         let mut engine = Engine::new();
         engine.set_sink(move |channel: &str, text: &str| {
@@ -76,13 +102,14 @@ impl Mode {
         engine.set_optimize(self != Mode::Unoptimized);
         engine.set_gc_stress(self == Mode::Stress);
         engine.set_fuel(FUEL);
-        engine.set_max_memory(MAX_MEMORY);
+        engine.set_max_memory(cap);
         engine.set_time(Duration::ZERO);
         prepare(&mut engine);
         let result = self.compile(name, source).and_then(|script| self.run_script(&mut engine, &script));
         Outcome {
             output: printed.try_iter().collect(),
             ending: result.map_or_else(|error| ending_of(&error), |()| Ending::Success),
+            fuel: engine.statistics().fuel_burnt,
         }
     }
 
@@ -111,6 +138,16 @@ impl Mode {
             }
             engine.set_time(now);
         }
+    }
+}
+
+/// Checks that the modes which run the same code have burnt the same fuel. Those are all but [`Mode::Unoptimized`].
+pub fn compare_fuel(burnt: &[(Mode, u64)]) -> std::result::Result<(), String> {
+    let burnt: Vec<_> = burnt.iter().filter(|(mode, _)| *mode != Mode::Unoptimized).collect();
+    if burnt.windows(2).all(|pair| pair[0].1 == pair[1].1) {
+        Ok(())
+    } else {
+        Err(format!("-- the fuel depends on the mode: {burnt:?}"))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Compares random programs in the five modes, or with Node.js.
+//! Compares random programs in every mode, or with Node.js.
 
 use std::process::ExitCode;
 

@@ -12,6 +12,7 @@ mod shrink;
 mod tests;
 mod tree;
 
+pub use random::Random;
 pub use shrink::shrink;
 
 use tree::Node;
