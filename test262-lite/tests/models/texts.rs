@@ -262,6 +262,19 @@ impl Model {
         self.variables[self.current] = value;
     }
 
+    /// Adds to both a text and a relative of it, in either order. At most one of them may write beyond a shared end.
+    fn fork(&mut self, subject: &Term) {
+        let relative = if self.random.chance(70) { self.sliced(subject) } else { self.derived(subject) };
+        self.script.write(format!("aside = {}", relative.code));
+        let mut pair = [subject.clone(), Term { code: "aside".to_owned(), ..relative }];
+        pair.rotate_left(self.random.below(2));
+        let appends = self.random.chance(50);
+        for text in pair {
+            let piece = self.short_literal();
+            self.keep(if appends { sum(&text, &piece) } else { sum(&piece, &text) });
+        }
+    }
+
     fn step(&mut self) {
         if self.random.chance(10) {
             self.current = self.random.below(VARIABLES);
@@ -274,7 +287,7 @@ impl Model {
         if self.random.chance(30) {
             self.keep(subject.clone());
         }
-        let result = match self.random.below(20) {
+        let result = match self.random.below(22) {
             0..4 => return self.read(),
             4 | 5 => return self.grow(&subject),
             6 | 7 => {
@@ -293,6 +306,7 @@ impl Model {
                 let between = self.derived(&subject);
                 self.derived(&between)
             }
+            14 | 15 => return self.fork(&subject),
             _ => self.derived(&subject),
         };
         self.assign(result);
@@ -311,14 +325,12 @@ impl Model {
 }
 
 #[rstest]
-fn texts_follow_the_model(
-    #[values(12, 300, 4000)] longest: usize, #[values("", "Āƿ\u{fffd}😀")] wide: &'static str
-) {
+fn texts_follow_the_model(#[values(12, 300, 4000)] longest: usize, #[values(false, true)] is_wide: bool) {
     for seed in SEEDS {
         let mut model = Model {
             random: Random::new(seed),
             script: Script::default(),
-            wide,
+            wide: if is_wide { "Āƿ\u{fffd}😀" } else { "" },
             longest,
             variables: Default::default(),
             current: 0,
@@ -333,6 +345,6 @@ fn texts_follow_the_model(
         (0..STEPS).for_each(|_| model.step());
         model.read_everything();
         model.script.write(end);
-        model.script.check(&format!("texts-{longest}-{}-{seed}.ce", if wide.is_empty() { "narrow" } else { "wide" }));
+        model.script.check(&format!("texts-{longest}-{}-{seed}.ce", if is_wide { "wide" } else { "narrow" }));
     }
 }
