@@ -3,6 +3,8 @@
 //! A record with a shape has few keys, so they are copied. A dictionary's are read from its table, so that a loop which
 //! takes the first key and leaves takes constant time. If the dictionary gets a new table, the walk keeps the old one.
 
+use std::ops::Range;
+
 use super::object::{Kind, Object};
 use super::table::{Entry, Table};
 use super::{Array, Heap, Key, Record};
@@ -68,6 +70,37 @@ impl Heap {
             return Ok((position < positions.end.min(length)).then(|| (position.into(), position)));
         };
         let table = walk.get(KEYS).object_of_kind(Kind::Table).map(Table);
+        let deleted = match table {
+            Some(table) => self.deleted_run(table, positions.clone(), walk.count(DELETIONS))?,
+            None => positions.start..positions.start,
+        };
+        let found = self.first_present(walk, record, table, deleted.end..positions.end)?;
+        // This comes last, so that an operation which is set back burns the same fuel again.
+        if let Some(table) = table.filter(|_| deleted.len() > 1) {
+            table.note_deleted(deleted, walk.count(DELETIONS));
+        }
+        Ok(found)
+    }
+
+    /// The positions at the start of a range whose entries were among the first `deletions`.
+    #[inline]
+    fn deleted_run(&mut self, table: Table, positions: Range<usize>, deletions: usize) -> Outcome<Range<usize>> {
+        let mut end = positions.start;
+        while end < positions.end && matches!(table.get(end), Some(Entry::Deleted(_, order)) if order < deletions) {
+            self.charge(1)?;
+            end += 1 + table.skip_from(end, deletions);
+        }
+        Ok(positions.start..end)
+    }
+
+    #[inline]
+    fn first_present(
+        &mut self,
+        walk: KeyWalk,
+        record: Record,
+        table: Option<Table>,
+        positions: Range<usize>,
+    ) -> Outcome<Option<(Value, usize)>> {
         for position in positions {
             let (key, is_surely_there) = match table.map(|table| table.get(position)) {
                 None => (walk.get(KEYS).as_array().map(|keys| Key(keys.at(position))), false),

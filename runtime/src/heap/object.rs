@@ -131,7 +131,7 @@ impl Header {
             Kind::Blob => (2, 0),
             Kind::View | Kind::Rope | Kind::Closure => (3, 0),
             Kind::Record => (2 + self.extra(), 0),
-            Kind::Table => (4 + 2 * length, length),
+            Kind::Table => (5 + 2 * length, length),
             Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::KeyWalk => {
                 (length, 0)
             }

@@ -12,7 +12,13 @@ const USED: usize = 1;
 const ALIVE: usize = 2;
 /// Every entry before this position has been deleted, so a record that is used as a queue finds its first key at once.
 const FIRST: usize = 3;
-const ENTRIES: usize = 4;
+/// The entries that tombstones skip are among this many that were deleted first.
+const SKIPPED_DELETIONS: usize = 4;
+const ENTRIES: usize = 5;
+
+/// A tombstone has its order of deletion in this many bits. The rest say how many deleted entries follow it, at least.
+const ORDER_BITS: u32 = 31;
+const LONGEST_SKIP: usize = (1 << 17) - 1;
 
 /// A `for…in` has begun on the table, and may need to know the keys that are deleted.
 const WALKED: u8 = Header::OWN;
@@ -44,12 +50,12 @@ impl Table {
     }
 
     fn count(self, which: usize) -> usize {
-        // SAFETY: the counts are among the first four words.
+        // SAFETY: the counts are among the words before the entries.
         unsafe { self.0.get(which) }.bits() as usize
     }
 
     fn set_count(self, which: usize, count: usize) {
-        // SAFETY: the counts are among the first four words.
+        // SAFETY: the counts are among the words before the entries.
         unsafe { self.0.init(which, [Value::raw(count as u64)]) };
     }
 
@@ -96,9 +102,27 @@ impl Table {
     #[inline]
     pub fn get(self, position: usize) -> Option<Entry> {
         self.key_and_value(position).map(|(key, value)| match value.has_tag(Tag::Tombstone) {
-            true => Entry::Deleted(key, value.payload() as usize),
+            true => Entry::Deleted(key, value.payload() as usize & ((1 << ORDER_BITS) - 1)),
             false => Entry::Alive(key),
         })
+    }
+
+    /// How many entries after a deleted one a walk may pass over, if it began after so many deletions.
+    pub fn skip_from(self, position: usize, deletions: usize) -> usize {
+        let tombstone = self.key_and_value(position).filter(|(_, value)| value.has_tag(Tag::Tombstone));
+        let tombstone = tombstone.filter(|_| deletions >= self.count(SKIPPED_DELETIONS));
+        tombstone.map_or(0, |(_, value)| (value.payload() >> ORDER_BITS) as usize)
+    }
+
+    /// Notes that these entries are all among the first `deletions`, so that later walks pass over them at once.
+    pub fn note_deleted(self, positions: Range<usize>, deletions: usize) {
+        for start in positions.clone().step_by(LONGEST_SKIP + 1) {
+            let Some(Entry::Deleted(_, order)) = self.get(start) else { return };
+            let skip = LONGEST_SKIP.min(positions.end - start - 1).max(self.skip_from(start, usize::MAX));
+            // SAFETY: the entry is in use, and a tombstone is no pointer.
+            unsafe { *self.entry(start).add(1) = Value::tagged(Tag::Tombstone, (skip << ORDER_BITS | order) as u64) };
+            self.set_count(SKIPPED_DELETIONS, deletions.max(self.count(SKIPPED_DELETIONS)));
+        }
     }
 
     #[inline(always)]
