@@ -145,6 +145,8 @@ impl Engine {
             self.realm.shared.budget.renew(fuel, timeout);
             self.machine.restart_meter();
         }
+        // A host function may set other limits, but those are for later calls.
+        let limits = (self.fuel, self.timeout);
         let mut visit = Visit { engine: self, depth, was_busy, is_complete: false };
         let result = work(visit.engine);
         visit.is_complete = true;
@@ -152,7 +154,7 @@ impl Engine {
         if was_busy {
             return result;
         }
-        let result = result.map_err(|error| self.recover_from(error));
+        let result = result.map_err(|error| self.recover_from(error, limits));
         let Err(loss) = self.realm.shared.output.finish() else { return result };
         match result.as_ref().err().map(Error::kind) {
             // A script may choose its own code for a failure that it knows of.
@@ -175,14 +177,14 @@ impl Engine {
     }
 
     #[cold]
-    fn recover_from(&mut self, error: Error) -> Error {
+    fn recover_from(&mut self, error: Error, (fuel, timeout): (Option<u64>, Option<Duration>)) -> Error {
         self.realm.loaded = None;
         match error.kind() {
             ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.set_interrupted(false),
             ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
             _ => {}
         }
-        error.stating_limit(self)
+        error.stating_limit(fuel, timeout, self.realm.shared.budget.memory_limit())
     }
 
     /// Runs `work` as a turn of the actor, unless one is under way: its messages leave only if it succeeds.

@@ -203,6 +203,7 @@ impl Engine {
 
     /// Sends what a call from the host has asked to, or discards it after an error. A limit stops every actor.
     pub(crate) fn end_hosts_turn(&mut self, error: Option<&Error>) {
+        self.trim_before_absence();
         let (root, mut worker) = (self.realm.own_actor(), Worker::new(Role::Host));
         let ends_system = match error.map(Error::kind) {
             None => root.commit(&mut worker),

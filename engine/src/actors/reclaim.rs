@@ -18,6 +18,9 @@ const PATIENCE: Duration = Duration::from_millis(100);
 /// How often it looks whether they have answered.
 const GLANCE: Duration = Duration::from_micros(100);
 
+/// Garbage is no threat while less than one part in so many of the cap is used.
+const NOTABLE_SHARE: usize = 16;
+
 #[derive(Default)]
 pub(super) struct Requests {
     /// How many have been made.
@@ -70,6 +73,15 @@ impl Engine {
         }
         if collected_for != requests {
             self.realm.own_actor().cell.collected_for.store(requests, SeqCst);
+        }
+    }
+
+    /// Collects before a time in which this actor cannot answer a request, if its garbage could matter to the others.
+    #[inline]
+    pub(super) fn trim_before_absence(&mut self) {
+        let budget = self.machine.budget();
+        if budget.memory_used() > budget.memory_limit() / NOTABLE_SHARE && self.machine.trimming_work().is_some() {
+            self.machine.collect_garbage();
         }
     }
 

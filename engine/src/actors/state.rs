@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hashbrown::{HashMap, HashSet};
-use pit_runtime::{Handle, Outcome, Reservation};
+use pit_runtime::{Failure, Handle, Outcome, Reservation};
 
 use super::mail::{ActorId, Asker, Body, Cell, Event, Message, Seed, Ticket};
 use super::pacing::Pace;
@@ -93,6 +93,8 @@ pub(super) struct Actor {
     pub turn_fuel: u64,
     /// What the turn is parked on.
     pub wait: Option<Wait>,
+    /// How the turn has failed, if showing that is too long for a shared thread.
+    pub failure: Option<Box<Failure>>,
     pub pace: Pace,
     pub is_on_hosts_thread: bool,
     pub has_greeted: bool,
@@ -141,6 +143,7 @@ impl Actor {
             is_in_turn: false,
             turn_fuel: 0,
             wait: None,
+            failure: None,
             pace: Pace::default(),
             is_on_hosts_thread: false,
             swept_size: 0,

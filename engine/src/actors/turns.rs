@@ -3,6 +3,8 @@
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Wake, Waker};
 
+use pit_runtime::Failure;
+
 use super::events::{Handled, begin_turn};
 use super::mail::{Body, Cell, Seed};
 use super::pacing::{self, FUEL_OF_SLOW_SLICE, SLICE_FUEL};
@@ -12,6 +14,7 @@ use super::workers::{NoThread, Role, StandIn, Worker};
 use crate::output::ERROR;
 use crate::run::Step;
 use crate::shared::lock;
+use crate::value::own;
 use crate::wait::{Wait, WaitKind};
 use crate::{Engine, Error, ErrorKind, Limit, Result};
 
@@ -113,6 +116,9 @@ impl Engine {
         // A host that has asked for one thread has its functions called on that one alone.
         let is_extra = matches!(worker.role, Role::Dedicated | Role::StandIn);
         self.realm.actor.must_not_call_host = is_extra && !actor.system.pool.has_threads();
+        if worker.role == Role::Dedicated {
+            self.trim_before_absence();
+        }
         loop {
             let allowance = self.realm.own_actor().pace.allowance();
             let shift = self.shift(allowance, true, worker)?;
@@ -154,9 +160,13 @@ impl Engine {
         let before = self.machine.fuel_burnt();
         self.realm.shares_thread = shares_thread && has_real_clock;
         self.machine.set_slice(Some(pacing::slice(allowance, has_real_clock)));
-        let step = self.drive_turn(allowance, has_real_clock);
+        let step = match self.drive_turn(allowance, has_real_clock) {
+            Step::Failed(failure) => self.fail_turn(failure, allowance),
+            step => Ok(step),
+        };
         self.machine.set_slice(None);
         self.realm.shares_thread = false;
+        let step = step?;
         let (fuel, actor) = (self.machine.fuel_burnt() - before, self.realm.own_actor());
         match step {
             Step::Overrun => actor.pace.overrun(),
@@ -166,8 +176,7 @@ impl Engine {
 
         let shift = match step {
             Step::Returned => return Ok(self.end_turn(allowance, worker)),
-            Step::Failed(failure) => return Err(self.error_of(*failure)),
-            Step::Paused | Step::Overrun => Shift::Busy,
+            Step::Paused | Step::Overrun | Step::Failed(_) => Shift::Busy,
             Step::Waits(wait) if wait.kind != WaitKind::Host => {
                 actor.wait = Some(wait);
                 Shift::Parked
@@ -209,7 +218,11 @@ impl Engine {
     /// Runs the turn until its slice is over or it has to park.
     #[inline]
     fn drive_turn(&mut self, allowance: Option<u64>, can_park: bool) -> Step {
-        let mut step = match self.realm.own_actor().wait.take() {
+        let actor = self.realm.own_actor();
+        if let Some(failure) = actor.failure.take() {
+            return Step::Failed(failure);
+        }
+        let mut step = match actor.wait.take() {
             Some(wait) => Step::Waits(wait),
             None => self.drive(can_park),
         };
@@ -220,6 +233,25 @@ impl Engine {
             }
         }
         step
+    }
+
+    /// Gives the error of a turn, unless showing what it threw is a long operation, which is set back like any other.
+    #[cold]
+    fn fail_turn(&mut self, failure: Box<Failure>, allowance: Option<u64>) -> Result<Step> {
+        let Some(thrown) = failure.reason.as_ref().ok().filter(|_| allowance.is_some()) else {
+            return Err(self.error_of(*failure));
+        };
+        let is_long = self.machine.scope(|scope| {
+            scope.allow_restart();
+            let shown = scope.display(own(scope, thrown));
+            scope.refund();
+            shown.is_err_and(|fault| fault.limit() == Some(pit_runtime::Limit::Overrun))
+        });
+        if !is_long {
+            return Err(self.error_of(*failure));
+        }
+        self.realm.own_actor().failure = Some(failure);
+        Ok(Step::Overrun)
     }
 
     /// Gives the call its answer if that is there, and otherwise says how the slice ends.

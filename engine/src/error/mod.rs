@@ -6,6 +6,7 @@ mod render;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
@@ -241,11 +242,11 @@ impl Error {
 
     /// Adds the limit that was in force to the message of an error that is about to reach the host.
     #[cold]
-    pub(crate) fn stating_limit(self, engine: &Engine) -> Error {
+    pub(crate) fn stating_limit(self, fuel: Option<u64>, timeout: Option<Duration>, memory: usize) -> Error {
         let amount = match self.kind() {
-            ErrorKind::Limit(Limit::Fuel) => engine.fuel.map(|fuel| fuel.to_string()),
-            ErrorKind::Limit(Limit::Time) => engine.timeout.map(|timeout| format!("{} s", timeout.as_secs_f64())),
-            ErrorKind::Limit(Limit::Memory) => Some(size_text(engine.realm.shared.budget.memory_limit())),
+            ErrorKind::Limit(Limit::Fuel) => fuel.map(|fuel| fuel.to_string()),
+            ErrorKind::Limit(Limit::Time) => timeout.map(|timeout| format!("{} s", timeout.as_secs_f64())),
+            ErrorKind::Limit(Limit::Memory) => Some(size_text(memory)),
             _ => None,
         };
         let (Some(amount), Some(fault)) = (amount, self.0.fault.clone()) else { return self };

@@ -6,7 +6,7 @@ use std::time::Duration;
 use pit_engine::{Activity, Engine, Limit, Result};
 use rstest::rstest;
 
-use crate::support::{Journal, PATIENCE, assert_limit, script, with_files};
+use crate::support::{Journal, PATIENCE, assert_limit, script, wait_until, with_files};
 
 const CAP: usize = 2 << 20;
 
@@ -87,6 +87,7 @@ fn the_host_and_a_child_on_its_thread_take_turns_at_the_same_room() {
 
 #[rstest]
 #[case::spinning("while (true);")]
+#[case::matching("search(repeat('a', 60) + 'b', /(a+)+\\1$/)")]
 #[case::chattering("$receiver(m => send($self, m)); send($self, {})")]
 fn a_busy_childs_garbage_leaves_room(#[case] work: &str, #[values(1, 2)] threads: usize) {
     let mut engine = engine(&format!("length({BIG}); use('journal').note('begun'); {work}"), threads);
@@ -152,4 +153,14 @@ fn unneeded_callbacks_are_let_go_once_they_have_been_called() {
         assert_eq!(engine.run_actors().unwrap(), Activity::Idle);
         assert_ne!(engine.get_global::<u32>("calls").unwrap(), 0);
     }
+}
+
+#[test]
+fn the_roots_garbage_leaves_room_while_the_host_is_away() {
+    let mut engine = engine(&format!("$receiver(m => use('journal').note(text(length({BIG}))))"), 2);
+    let journal = Journal::of(&mut engine);
+    let child = engine.start_actor("child").unwrap();
+    engine.eval::<()>(&format!("length({BIG})")).unwrap();
+    engine.send(&child, BTreeMap::from([("n", 0)])).unwrap();
+    wait_until(|| journal.has("157000"));
 }

@@ -142,3 +142,14 @@ fn eval_async_gives_the_diagnostics_of_eval() {
     assert_eq!(awaited.diagnostics().len(), 2);
     assert_eq!(awaited.render(false), plain.render(false));
 }
+
+#[rstest]
+fn a_limit_set_for_later_calls_is_not_the_one_reported(#[values(Limit::Fuel, Limit::Time)] limit: Limit) {
+    let mut engine = Engine::new();
+    let message = impose(&mut engine, limit);
+    engine.register_fn("relax", |engine: &mut Engine| {
+        engine.set_fuel(1 << 40);
+        engine.set_timeout(Duration::from_secs(30));
+    });
+    assert_eq!(failure(&mut engine, "relax(); while (true);").message(), message);
+}

@@ -96,6 +96,15 @@ fn others_go_on_and_stop_ends_it(
 }
 
 #[rstest]
+fn showing_a_thrown_value_is_one(
+    #[values(Setting::Threads(1), Setting::Threads(2), Setting::SuppliedClock)] setting: Setting,
+) {
+    let (mut engine, journal) = engine(&endless("throw tree"), setting);
+    run_to_end(&mut engine, WATCHER, setting);
+    assert_eq!(journal.take(), ["begun", "ended", "watched", "stop"]);
+}
+
+#[rstest]
 fn more_long_intrinsics_than_threads_hold_up_nobody(#[values(1, 2)] threads: usize) {
     let (mut engine, journal) = engine(&format!("use('journal').note('begun'); {MATCH}"), Setting::Threads(threads));
     let mut begun = 0;
