@@ -318,7 +318,7 @@ impl Engine {
             flow = match flow {
                 Flow::Answered => return None,
                 Flow::Suspended => return Some(Step::Suspended),
-                Flow::Waits(wait) if can_park || wait.kind == WaitKind::Host => return Some(Step::Waits(wait)),
+                Flow::Waits(wait) if can_park || wait.kind() == WaitKind::Host => return Some(Step::Waits(wait)),
                 Flow::Waits(wait) => self.wait_in_place(wait),
             };
         }

@@ -22,28 +22,29 @@ pub(super) enum Handled {
 }
 
 impl Actor {
-    /// Takes the next event, unless that is too much work.
+    /// Takes the next event. If that is too much work, it stays, and `is_too_long` is set.
     #[inline(always)]
-    fn next_event(&mut self, allowance: Option<u64>) -> Result<Event, Handled> {
-        let fits = |work: u64| allowance.is_none_or(|allowance| work <= allowance);
+    fn next_event(&mut self, allowance: Option<u64>, is_too_long: &mut bool) -> Option<Event> {
+        let mut fits = |work: u64| {
+            *is_too_long = allowance.is_some_and(|allowance| work > allowance);
+            !*is_too_long
+        };
         if self.has_unreceived() {
-            let message = self.unreceived.pop_front_if(|message| fits(message.parcel.work() as u64));
-            return message.map(Event::Message).ok_or(Handled::Overrun);
+            return self.unreceived.pop_front_if(|message| fits(message.parcel.work() as u64)).map(Event::Message);
         }
         let events = &mut lock(&self.cell.mailbox).events;
-        let event = events.pop_front_if(|event| fits(event.work()));
-        let event = event.ok_or(if events.is_empty() { Handled::Quietly } else { Handled::Overrun })?;
-        if let (Some(quiet), Event::Message(_) | Event::Reply(..)) = (&mut self.quiet, &event) {
+        let event = events.front().filter(|event| fits(event.work()))?;
+        if let (Some(quiet), Event::Message(_) | Event::Reply(..)) = (&mut self.quiet, event) {
             quiet.last_message = self.system.shared.clock.now();
         }
-        Ok(event)
+        events.pop_front()
     }
 }
 
 pub(super) fn begin_turn(access: &mut Access, allowance: Option<u64>) -> Outcome<Handled> {
-    let event = match access.realm.own_actor().next_event(allowance) {
-        Ok(event) => event,
-        Err(handled) => return Ok(handled),
+    let mut is_too_long = false;
+    let Some(event) = access.realm.own_actor().next_event(allowance, &mut is_too_long) else {
+        return Ok(if is_too_long { Handled::Overrun } else { Handled::Quietly });
     };
     access.scope.charge(FUEL_PER_EVENT)?;
     let actor = access.realm.own_actor();

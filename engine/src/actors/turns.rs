@@ -177,7 +177,7 @@ impl Engine {
         let shift = match step {
             Step::Returned => return Ok(self.end_turn(allowance, worker)),
             Step::Paused | Step::Overrun | Step::Failed(_) => Shift::Busy,
-            Step::Waits(wait) if wait.kind != WaitKind::Host => {
+            Step::Waits(wait) if wait.kind() != WaitKind::Host => {
                 actor.wait = Some(wait);
                 Shift::Parked
             }
@@ -259,7 +259,7 @@ impl Engine {
     fn poll_wait(&mut self, mut wait: Wait, allowance: Option<u64>) -> Option<Step> {
         let actor = self.realm.own_actor();
         let waker = Waker::from(Arc::new(Unparker(Arc::downgrade(&actor.system), Arc::downgrade(&actor.cell))));
-        let polled = if wait.kind == WaitKind::Host { Poll::Pending } else { wait.poll(&waker) };
+        let polled = if wait.kind() == WaitKind::Host { Poll::Pending } else { wait.poll(&waker) };
         let Poll::Ready(supply) = polled else { return Some(Step::Waits(wait)) };
         if allowance.is_some_and(|allowance| supply.work as u64 > allowance) {
             actor.wait = Some(Wait::new(WaitKind::Finite, async { supply }));
@@ -309,7 +309,7 @@ impl Actor {
 
     /// Whether `$stop` is to cut the turn short, since that has outlasted a slice or waits for what may never come.
     fn must_stop_turn(&self) -> bool {
-        let may_never_end = || self.wait.as_ref().is_some_and(|wait| wait.kind == WaitKind::OpenEnded);
+        let may_never_end = || self.wait.as_ref().is_some_and(|wait| wait.kind() == WaitKind::OpenEnded);
         self.cell.stop_signal.is_given() && self.is_in_turn && (self.turn_fuel > SLICE_FUEL || may_never_end())
     }
 }

@@ -17,18 +17,16 @@ const FUEL_PER_LINE: usize = 16;
 /// `log.error` looks at this many calls for its trace.
 const TRACE_DEPTH: usize = 64;
 
-type Show<'s> = fn(&mut Scope<'s>, Local<'s>) -> Outcome<String>;
-
-/// Adds the values to `line`, with spaces between them and a line end after.
+/// Adds so many values to `line`, with spaces between them and a line end after. `show` gives the one at a position.
 fn join<'s>(
     mut line: String,
-    values: impl Iterator<Item = Local<'s>>,
-    show: Show<'s>,
+    count: usize,
+    show: impl Fn(&mut Scope<'s>, usize) -> Outcome<String>,
     access: &mut Access<'_, 's>,
 ) -> Outcome<String> {
     access.scope.charge(FUEL_PER_LINE)?;
-    for (position, value) in values.enumerate() {
-        let shown = show(access.scope, value)?;
+    for position in 0..count {
+        let shown = show(access.scope, position)?;
         if line.is_empty() && position == 0 {
             access.scope.charge(shown.len() / 16)?;
             line = shown;
@@ -43,9 +41,8 @@ fn join<'s>(
 }
 
 pub(super) fn print(access: &mut Access) -> Outcome<Flow> {
-    let arguments: smallvec::SmallVec<[Local; 8]> =
-        (0..access.scope.argument_count()).map(|position| access.scope.argument(position)).collect();
-    let line = join(String::new(), arguments.into_iter(), Scope::display, access)?;
+    let count = access.scope.argument_count();
+    let line = join(String::new(), count, |scope, position| scope.display(scope.argument(position)), access)?;
     write(access, CONSOLE, &line)
 }
 
@@ -61,7 +58,7 @@ pub(super) fn log(access: &mut Access) -> Outcome<Flow> {
         }
         _ => return access.answer_now(Local::NULL),
     };
-    let mut line = join(prefix, (0..count).map(|index| values.element(index)), Scope::json, access)?;
+    let mut line = join(prefix, count, |scope, index| scope.json(values.element(index)), access)?;
     if channel == ERROR {
         line += &Engine::describe_calls(access.scope.machine(), TRACE_DEPTH);
         access.scope.charge(line.len())?;

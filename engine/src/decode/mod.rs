@@ -235,6 +235,25 @@ impl<R: BufRead> LineReader<R> {
     ///
     /// A line of more than `max_bytes` in the input is an error, and can be asked for again with a higher limit.
     pub fn read_line(&mut self, max_bytes: usize, mode: Mode) -> Result<Option<String>, ReadError> {
+        if self.is_between_plain_lines() {
+            let buffer = available(&mut self.input)?;
+            if buffer.is_empty() {
+                return Ok(None);
+            }
+            // The common line lies whole in the buffer, ends in LF alone, and has no NUL that could suggest UTF-16.
+            let end = memchr::memchr3(b'\n', b'\r', 0, buffer).filter(|&end| buffer[end] == b'\n' && end < max_bytes);
+            if let Some(end) = end
+                && let Ok(line) = str::from_utf8(&buffer[..end + usize::from(mode == Mode::Exact)])
+            {
+                let line = line.to_owned();
+                if end >= SHORTEST_SAMPLE {
+                    self.encoding = Some(Encoding::Utf8);
+                }
+                self.input.consume(end + 1);
+                self.line += 1;
+                return Ok(Some(line));
+            }
+        }
         loop {
             if let Some(line) = self.gathered.take_line(mode) {
                 return Ok(Some(line));
@@ -243,6 +262,14 @@ impl<R: BufRead> LineReader<R> {
                 return Ok(Some(self.gathered.take_all(mode)).filter(|last| !last.is_empty()));
             }
         }
+    }
+
+    /// Whether the input is UTF-8, as far as is known, and nothing that has been read bears on the next line.
+    fn is_between_plain_lines(&self) -> bool {
+        let Gathered { text, has_mark, skips_line_feed, .. } = &self.gathered;
+        matches!(self.encoding, Some(Encoding::Unmarked | Encoding::Utf8))
+            && (text.is_empty() && self.bytes.is_empty())
+            && !(self.after_return || *skips_line_feed || *has_mark)
     }
 
     /// All that is left. More than about `max_bytes` is an error, and can be asked for again with a higher limit.

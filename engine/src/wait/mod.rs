@@ -27,9 +27,11 @@ use crate::convert::Access;
 use crate::host::Flow;
 use crate::shared::Shared;
 
-/// A call that has not been answered yet.
-pub struct Wait {
-    pub(crate) kind: WaitKind,
+/// A call that has not been answered yet. It is one word, so that the result of every call fits in registers.
+pub struct Wait(Box<Pending>);
+
+struct Pending {
+    kind: WaitKind,
     future: Pin<Box<dyn Future<Output = Supply> + Send>>,
 }
 
@@ -53,15 +55,19 @@ pub(crate) struct Supply {
 
 impl Wait {
     pub(crate) fn new(kind: WaitKind, future: impl Future<Output = Supply> + Send + 'static) -> Wait {
-        Wait { kind, future: Box::pin(future) }
+        Wait(Box::new(Pending { kind, future: Box::pin(future) }))
+    }
+
+    pub(crate) fn kind(&self) -> WaitKind {
+        self.0.kind
     }
 
     pub(crate) fn poll(&mut self, waker: &Waker) -> Poll<Supply> {
-        self.future.as_mut().poll(&mut Context::from_waker(waker))
+        self.0.future.as_mut().poll(&mut Context::from_waker(waker))
     }
 
     pub(crate) async fn end(self) -> Supply {
-        self.future.await
+        self.0.future.await
     }
 }
 
