@@ -26,8 +26,13 @@ const FEW_ITEMS: usize = 32;
 const SIMPLE_FIELDS: usize = 6;
 
 /// A copy of a message that belongs to no heap. It counts against the cap on memory until it is dropped.
+///
+/// It is one word, since it is moved several times on its way, and every mailbox has room for a few.
 #[derive(Debug)]
-pub struct Parcel {
+pub struct Parcel(Box<Contents>);
+
+#[derive(Debug)]
+struct Contents {
     /// Each array and record comes after its parts.
     items: Vec<Item>,
     /// The characters of narrow texts, and the bits of blobs.
@@ -41,7 +46,7 @@ pub struct Parcel {
 impl Parcel {
     /// The fuel that unpacking it burns.
     pub fn work(&self) -> usize {
-        self.items.len() + self.long_bytes / BYTES_PER_FUEL
+        self.0.items.len() + self.0.long_bytes / BYTES_PER_FUEL
     }
 }
 
@@ -68,7 +73,7 @@ enum Work {
 
 struct Packer<'a> {
     heap: &'a mut Heap,
-    parcel: Parcel,
+    parcel: Box<Contents>,
     work: Vec<Work>,
     message: Value,
     /// The objects inside the message, each with its number once it is finished.
@@ -82,7 +87,7 @@ impl<'s> Scope<'s> {
         let heap = self.heap();
         let memory = Reservation::new(Arc::clone(heap.budget()));
         let (items, bytes, wide_characters) = Default::default();
-        let parcel = Parcel { items, bytes, wide_characters, long_bytes: 0, memory };
+        let parcel = Box::new(Contents { items, bytes, wide_characters, long_bytes: 0, memory });
         let mut packer =
             Packer { heap, parcel, work: Vec::new(), message: message.0, seen: HashMap::new(), finished: 0 };
         if !packer.pack_simple()? {
@@ -93,17 +98,18 @@ impl<'s> Scope<'s> {
                 packer.step(work)?;
             }
         }
-        let Parcel { items, bytes, wide_characters, memory, .. } = &mut packer.parcel;
+        let Contents { items, bytes, wide_characters, memory, .. } = &mut *packer.parcel;
         let size =
             items.capacity() * size_of::<Item>() + bytes.capacity() + wide_characters.capacity() * size_of::<char>();
         packer.heap.hand_over_scratch(memory, OVERHEAD + size)?;
-        Ok(packer.parcel)
+        Ok(Parcel(packer.parcel))
     }
 
     /// Makes a stone copy of a message in this heap. The `note` goes with it, where no script can see it.
     pub fn unpack(&mut self, parcel: &Parcel, note: Local<'s>) -> Outcome<Local<'s>> {
         let heap = self.heap();
         heap.charge(parcel.work())?;
+        let parcel = &*parcel.0;
         heap.reserve_scratch(parcel.items.len() * 2 * size_of::<Value>())?;
         let (mut parts, mut finished): (SmallVec<[Value; 16]>, SmallVec<[Value; 4]>) = Default::default();
         for (position, item) in parcel.items.iter().enumerate() {
@@ -163,7 +169,7 @@ impl Packer<'_> {
             return Ok(false);
         }
         self.heap.charge(2 * count + 1)?;
-        self.parcel.items.reserve_exact(2 * count + 1);
+        self.parcel.items = Vec::with_capacity(2 * count + 1);
         for &part in fields[..count].iter().rev().flatten() {
             let item = self.leaf(part)?;
             self.parcel.items.push(item);
@@ -251,7 +257,7 @@ impl Packer<'_> {
             self.note(value, Some(self.finished))?;
         }
         self.finished += 1;
-        let (heap, Parcel { bytes, wide_characters, long_bytes, .. }) = (&mut *self.heap, &mut self.parcel);
+        let (heap, Contents { bytes, wide_characters, long_bytes, .. }) = (&mut *self.heap, &mut *self.parcel);
         if let Some(text) = heap.text(value)? {
             let size = if is_long { text.units().bytes().len() } else { 0 };
             heap.charge_bytes(size)?;
