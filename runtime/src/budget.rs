@@ -105,7 +105,7 @@ impl Budget {
     }
 
     /// Fails if the fuel or the time has run out, or the host has interrupted.
-    #[inline]
+    #[inline(always)]
     pub fn check(&self) -> Result<(), Limit> {
         if self.fuel_left() < 0 {
             Err(Limit::Fuel)
@@ -119,7 +119,7 @@ impl Budget {
     }
 
     /// The exact clock costs as much as a whole call of a host function, so it is read only near the deadline.
-    #[inline]
+    #[inline(always)]
     fn is_past_deadline(&self) -> bool {
         let safe_until = self.safe_until.load(Relaxed);
         safe_until != NO_DEADLINE && coarse_clock::now() >= safe_until && self.time_left() == Some(Duration::ZERO)

@@ -128,7 +128,7 @@ impl Meter {
     }
 
     /// Fails if the script has to stop.
-    #[inline]
+    #[inline(always)]
     pub fn check(&mut self, budget: &Budget) -> Result<(), Limit> {
         if self.reached.is_none() && !self.stop_signal.as_ref().is_some_and(|signal| signal.is_given()) {
             return budget.check().map_err(|limit| self.latch(limit));

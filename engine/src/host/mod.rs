@@ -50,7 +50,10 @@ impl<'s> Access<'_, 's> {
     /// Ends the call of a host function.
     #[inline]
     pub(crate) fn reply(&mut self, result: Result<Local<'s>, impl Into<Fault>>) -> Flow {
-        self.scope.reply(result.map_or_else(|fault| Reply::Fail(fault.into()), Reply::Return));
+        match result {
+            Ok(value) => self.scope.return_value(value),
+            Err(fault) => self.scope.reply(Reply::Fail(fault.into())),
+        }
         Flow::Answered
     }
 

@@ -193,11 +193,16 @@ impl<'s> Scope<'s> {
         Local::new(self.machine.host_call().and_then(|(.., arguments)| arguments.get(position).copied()))
     }
 
-    /// Ends that call.
-    #[inline]
+    /// Ends that call with its result.
+    #[inline(always)]
+    pub fn return_value(&mut self, value: Local<'s>) {
+        self.machine.return_from_host(value.0);
+    }
+
+    /// Ends that call in any way.
     pub fn reply(&mut self, reply: Reply<'s>) {
         match reply {
-            Reply::Return(value) => self.machine.return_from_host(value.0),
+            Reply::Return(value) => self.return_value(value),
             Reply::Fail(fault) => self.machine.fail_from_host(fault),
             Reply::PassOn(reason, trace) => self.machine.pass_on_from_host(reason.map(|value| value.0), trace),
             Reply::Forward(function) => {

@@ -105,7 +105,7 @@ impl Heap {
     }
 
     /// Fails if the time is up, or the script has been told to stop.
-    #[inline]
+    #[inline(always)]
     pub fn check_limits(&mut self) -> Result<(), Limit> {
         self.meter.check(self.memory.budget())
     }

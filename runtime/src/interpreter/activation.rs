@@ -150,7 +150,7 @@ impl Machine {
         self.activations.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_state(&mut self, state: State) {
         if let Some(activation) = &mut self.activations.latest {
             activation.state = state;
@@ -272,10 +272,12 @@ impl Machine {
     /// Takes up the call that waits for the host, if there is one and the script may go on.
     ///
     /// The host's work burns no fuel, so the clock and the interrupt are looked at after every call.
-    #[inline]
+    #[inline(always)]
     fn stop_waiting(&mut self) -> Option<HostCall> {
-        let waiting = *self.waiting()?;
-        self.set_state(State::Running);
+        let state = &mut self.activations.latest.as_mut()?.state;
+        let &mut State::Waiting(waiting) = state else { return None };
+        // A waiting state owns nothing, and forgetting it spares a call.
+        std::mem::forget(std::mem::replace(state, State::Running));
         if let Err(limit) = self.heap.check_limits() {
             self.raise(limit.into());
             return None;
@@ -285,7 +287,7 @@ impl Machine {
         Some(waiting)
     }
 
-    #[inline]
+    #[inline(never)]
     pub(crate) fn return_from_host(&mut self, value: Value) {
         let Some(waiting) = self.stop_waiting() else { return };
         // SAFETY: the call was good when it began to wait, and the frames below it have not changed.
