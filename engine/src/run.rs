@@ -206,10 +206,16 @@ impl Engine {
 
     /// Gives `work` the heap, as a call from the host of its own.
     pub(crate) fn with_heap<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
-        self.enter(|engine| {
-            let result = engine.access(work)?;
-            engine.check_overdraft().map(|()| result)
-        })
+        self.enter(|engine| engine.access_within_cap(work))
+    }
+
+    /// [`Engine::access`], which fails if `work` leaves the heap past the cap.
+    pub(crate) fn access_within_cap<T>(
+        &mut self,
+        work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>,
+    ) -> Result<T> {
+        let result = self.access(work)?;
+        self.check_overdraft().map(|()| result)
     }
 
     /// Converts `value` and gives it to `store`, but only once it is known to fit under the cap.
@@ -342,7 +348,7 @@ impl Engine {
 
     /// Fails if what the host has put in the heap has taken it past the cap, and no collection mends that.
     #[inline]
-    pub(crate) fn check_overdraft(&mut self) -> Result<()> {
+    fn check_overdraft(&mut self) -> Result<()> {
         if self.machine.take_overdraft() && !self.make_room(0) {
             return Err(Error::of_fault(pit_runtime::Limit::Memory.into(), Vec::new()));
         }

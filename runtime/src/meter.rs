@@ -188,7 +188,7 @@ impl Meter {
     /// Whether the running operation would pass its allowance with so much more work.
     #[inline]
     pub fn would_overrun(&self, work: u64) -> bool {
-        self.allowance.is_some_and(|allowance| self.burnt().wrapping_sub(self.mark).saturating_add(work) > allowance)
+        self.is_past_allowance(self.burnt().wrapping_sub(self.mark).saturating_add(work))
     }
 
     /// Whether this much work is too long for the slice.

@@ -159,7 +159,7 @@ impl Engine {
         self.enter(|engine| engine.pump(Until::Holds(|_| false)))
     }
 
-    /// Gives each actor that is ready one turn, or one slice of a long turn, and never waits.
+    /// Gives each actor that is ready one turn, or one slice of a long turn, and waits for no timer.
     pub fn step_actors(&mut self) -> Result<Activity> {
         self.require_between_turns()?;
         self.enter(|engine| engine.pump(Until::OneRound))
@@ -187,12 +187,7 @@ impl Engine {
     }
 
     fn hosts_turn<T>(&mut self, work: impl for<'s> FnOnce(&mut Access<'_, 's>) -> Converted<T>) -> Result<T> {
-        self.enter(|engine| {
-            engine.turn(|engine| {
-                let result = engine.access(work)?;
-                engine.check_overdraft().map(|()| result)
-            })
-        })
+        self.enter(|engine| engine.turn(|engine| engine.access_within_cap(work)))
     }
 
     fn read_message<T: FromValue>(&mut self, message: &Message) -> Result<T> {

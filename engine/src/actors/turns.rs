@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Wake, Waker};
 
-use pit_runtime::Failure;
+use pit_runtime::{Failure, Handle};
 
 use super::events::{Handled, begin_turn};
 use super::mail::{Body, Cell, Seed};
@@ -238,20 +238,21 @@ impl Engine {
     /// Gives the error of a turn, unless showing what it threw is a long operation, which is set back like any other.
     #[cold]
     fn fail_turn(&mut self, failure: Box<Failure>, allowance: Option<u64>) -> Result<Step> {
-        let Some(thrown) = failure.reason.as_ref().ok().filter(|_| allowance.is_some()) else {
-            return Err(self.error_of(*failure));
-        };
-        let is_long = self.machine.scope(|scope| {
-            scope.allow_restart();
-            let shown = scope.display(own(scope, thrown));
-            scope.refund();
-            shown.is_err_and(|fault| fault.limit() == Some(pit_runtime::Limit::Overrun))
-        });
-        if !is_long {
+        if allowance.is_none() || !failure.reason.as_ref().is_ok_and(|thrown| self.is_too_long_to_show(thrown)) {
             return Err(self.error_of(*failure));
         }
         self.realm.own_actor().failure = Some(failure);
         Ok(Step::Overrun)
+    }
+
+    /// Finds out by showing the value, and gives the fuel back.
+    fn is_too_long_to_show(&mut self, thrown: &Handle) -> bool {
+        self.machine.scope(|scope| {
+            scope.allow_restart();
+            let shown = scope.display(own(scope, thrown));
+            scope.refund();
+            shown.is_err_and(|fault| fault.limit() == Some(pit_runtime::Limit::Overrun))
+        })
     }
 
     /// Gives the call its answer if that is there, and otherwise says how the slice ends.

@@ -125,16 +125,14 @@ mod platform {
     use std::io::{IsTerminal, stdin};
     use std::sync::Arc;
 
-    use rustix::event::{PollFd, poll};
-
-    use crate::wait::reactor::{Interest, Readiness, is_ready};
+    use crate::wait::reactor::{Interest, Readiness, block_until_ready, is_ready};
 
     pub fn is_readable() -> bool {
         is_ready(&stdin(), Interest::IN)
     }
 
     pub fn block_until_readable() {
-        let _ = poll(&mut [PollFd::new(&stdin(), Interest::IN)], None);
+        block_until_ready(&stdin(), Interest::IN);
     }
 
     /// A terminal is only polled. A read that outlived its script would take the next line from a line editor.

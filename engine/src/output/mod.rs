@@ -10,7 +10,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Mutex, MutexGuard};
 
-use pit_runtime::{Cause, Fault, FaultKind, Limit, Outcome};
+use pit_runtime::{Fault, FaultKind, Limit, Outcome};
 
 use self::queue::Queue;
 use crate::shared::lock;
@@ -117,7 +117,7 @@ impl Failures {
     fn note(&mut self, fault: Fault) {
         for slot in [&mut self.unreported, &mut self.kept] {
             // A closed pipe counts as success, so it must not hide a real failure.
-            if slot.as_ref().is_none_or(|earlier| matches!(earlier.cause(), Cause::Limit(_))) {
+            if slot.as_ref().is_none_or(|earlier| earlier.limit().is_some()) {
                 *slot = Some(fault.clone());
             }
         }

@@ -6,11 +6,11 @@
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{FileType, OFlags, fcntl_getfl, fstat};
 use rustix::io::{Errno, write};
 
 use super::Stream;
+use crate::wait::reactor::{Interest, block_until_ready, is_ready};
 
 /// `PIPE_BUF`: a pipe that polls as writable takes this much at once, and in one piece.
 const PIPE_BYTES: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
@@ -21,14 +21,13 @@ const TERMINAL_BYTES: usize = 256;
 impl Stream {
     /// Blocks until the stream may take more, or has failed.
     pub(super) fn wait(self) {
-        let _ = poll(&mut [PollFd::new(&self.descriptor(), PollFlags::OUT)], None);
+        block_until_ready(&self.descriptor(), Interest::OUT);
     }
 
     /// A stream that has failed is not full, and a write then says what is wrong.
     fn is_full(self) -> bool {
-        let polled = poll(&mut [PollFd::new(&self.descriptor(), PollFlags::OUT)], Some(&Timespec::default()));
         // A descriptor that is open only for reading would never become ready.
-        matches!(polled, Ok(0) | Err(Errno::INTR))
+        !is_ready(&self.descriptor(), Interest::OUT)
             && fcntl_getfl(self.descriptor()).is_ok_and(|flags| flags.intersects(OFlags::WRONLY | OFlags::RDWR))
     }
 

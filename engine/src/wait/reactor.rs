@@ -36,6 +36,11 @@ pub(crate) fn is_ready(file: &dyn AsFd, interest: Interest) -> bool {
     !matches!(polled, Ok(0) | Err(rustix::io::Errno::INTR))
 }
 
+/// Blocks the calling thread until the file may be ready, or has failed.
+pub(crate) fn block_until_ready(file: &dyn AsFd, interest: Interest) {
+    let _ = poll(&mut [PollFd::from_borrowed_fd(file.as_fd(), interest)], None);
+}
+
 /// A future that ends when its source may be ready, or after a short pause if it has none.
 pub struct Readiness {
     source: Option<Source>,

@@ -66,7 +66,7 @@ impl TextBuilder {
                     Units::Wide(units) => built.extend_from_slice(units),
                 }
             }
-            TextBuilder::Narrow(built) if units.chars().all(|c| c <= '\u{ff}') => {
+            TextBuilder::Narrow(built) if !units.needs_width() => {
                 heap.make_room(built, units.len())?;
                 built.extend(units.chars().map(|c| c as u8));
             }

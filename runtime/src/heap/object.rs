@@ -27,7 +27,7 @@ pub(super) enum Kind {
     Array,
     /// Prototype, the `Values` or `Table` with further fields, then `extra` fields. `length` is the shape.
     Record,
-    /// Identity, entries used, entries alive, the first that is alive, `length` keys and values, then the hash index.
+    /// Identity, the four counts that `table.rs` names, `length` keys and values, then the hash index.
     Table,
     /// Entry address, instance, environment. `length` is the number of parameters.
     Closure,

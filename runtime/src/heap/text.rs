@@ -73,7 +73,7 @@ impl Value {
 
     /// Whether both are flat texts in the heap, with the same characters.
     pub(super) fn has_same_characters(self, other: Value) -> bool {
-        let flat = |value: Value| value.object_tagged(Tag::Text).filter(|text| text.header().kind() != Kind::Rope);
+        let flat = |value: Value| value.as_flat_text()?.object();
         flat(self).zip(flat(other)).is_some_and(|(left, right)| Text::heap_units(left) == Text::heap_units(right))
     }
 }
