@@ -14,8 +14,6 @@ pub mod isa;
 pub mod lexical;
 mod liveness;
 mod optimize;
-#[cfg(feature = "patterns")]
-pub mod pattern;
 pub mod pitc;
 mod problem;
 mod program;

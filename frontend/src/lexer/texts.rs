@@ -148,7 +148,7 @@ impl Lexer<'_> {
 
 #[cfg(feature = "patterns")]
 fn check_pattern(source: &str, flags: &str) -> Result<(), String> {
-    let compiled = pit_linker::pattern::Pattern::new(source, flags);
+    let compiled = pit_pattern::Pattern::new(source, flags);
     compiled.map(drop).map_err(|error| format!("this pattern is not valid: {}", error.message))
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use pit_linker::pattern::{Meter, Pattern, Scratch, Stopped};
+use pit_pattern::{Meter, Pattern, Scratch, Stopped};
 
 use crate::budget::Reservation;
 use crate::fault::{Fault, FaultKind, Limit, Outcome};

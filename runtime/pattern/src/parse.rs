@@ -66,17 +66,17 @@ struct OpenGroup {
     kind: GroupKind,
     offset: usize,
     first_group: usize,
-    outside: Body,
+    outside: Disjunction,
 }
 
 /// The alternatives read so far, and the terms of the one being read.
 #[derive(Default)]
-struct Body {
+struct Disjunction {
     alternatives: Vec<Node>,
     terms: Vec<Node>,
 }
 
-impl Body {
+impl Disjunction {
     fn end_alternative(&mut self) {
         self.alternatives.push(only_or(mem::take(&mut self.terms), Node::Sequence));
     }
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
 
     fn pattern(&mut self) -> Parsed<Node> {
         let mut open: Vec<OpenGroup> = Vec::new();
-        let mut body = Body::default();
+        let mut body = Disjunction::default();
         loop {
             let offset = self.at;
             let first_group = self.group_count + 1;

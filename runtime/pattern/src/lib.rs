@@ -3,6 +3,9 @@
 //! A source is parsed to a tree, and the tree is compiled to instructions. A search asks a prefilter where a match can
 //! start, and runs the instructions there by backtracking. If that proves costly, a Pike VM runs the same instructions
 //! in linear time. Neither recurses, and both report their work and their memory to a [`Meter`], which can stop them.
+//!
+//! This crate is a part of `pit-engine`, and has no stable API of its own.
+#![forbid(unsafe_code)]
 
 mod backtrack;
 mod classes;
