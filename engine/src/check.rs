@@ -41,7 +41,7 @@ impl Engine {
     /// ```
     pub fn check(&self, script: &Script, strict: bool) -> Result<Vec<Diagnostic>> {
         let around = Around::new(&self.realm, script.unit());
-        let mut program = pit_linker::resolve(script.unit(), &around).map_err(|all| script.link_error(all))?;
+        let program = pit_linker::resolve(script.unit(), &around).map_err(|all| script.link_error(all))?;
         let findings = match script.source() {
             Some(source) => pit_frontend::lint(source, &program, strict),
             None if strict => {
@@ -50,10 +50,7 @@ impl Engine {
             }
             None => Vec::new(),
         };
-        pit_linker::optimize(&mut program)
-            .and_then(|()| pit_linker::shrink(program))
-            .and_then(pit_linker::verify)
-            .map_err(|problem| script.link_error(vec![problem]))?;
+        pit_linker::finish(program, true).map_err(|problem| script.link_error(vec![problem]))?;
         let file = script.file();
         Ok(findings.into_iter().map(|finding| Diagnostic::of_problem(finding, &file)).collect())
     }

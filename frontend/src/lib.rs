@@ -27,9 +27,6 @@ pub use survey::survey;
 /// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 
-/// One run reports at most this many errors.
-const MAX_PROBLEMS: usize = 20;
-
 /// Compiles `source`, whose lines end in `\n`. The errors are in the order of their places.
 pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
     if source.len() > MAX_SOURCE_BYTES {

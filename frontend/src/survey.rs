@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use hashbrown::HashSet;
 use pit_linker::lexical::continues_name;
-use pit_linker::{Globals, Problem, ProblemKind, UnitKind};
+use pit_linker::{Globals, MAX_PROBLEMS, Problem, ProblemKind, UnitKind};
 
-use crate::{MAX_PROBLEMS, MAX_SOURCE_BYTES, emitter, explain_unknown_name, parser};
+use crate::{MAX_SOURCE_BYTES, emitter, explain_unknown_name, parser};
 
 /// The errors of [`compile`](crate::compile) and those of linking against `globals`, in the order of their places.
 ///

@@ -12,10 +12,9 @@ mod statements;
 
 use hashbrown::{HashMap, HashSet};
 use pit_linker::isa::Op;
-use pit_linker::{Constant, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitInstruction, UnitKind};
+use pit_linker::{Constant, MAX_PROBLEMS, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitInstruction, UnitKind};
 
 use self::control::Enclosing;
-use crate::MAX_PROBLEMS;
 use crate::ast::Tree;
 use crate::names::{Names, PerText};
 

@@ -1,11 +1,11 @@
 //! JavaScript's forms that are read as what they mean, so that the errors after them can be found in the same run.
 
-use pit_linker::{Problem, Span};
+use pit_linker::{MAX_PROBLEMS, Problem, Span};
 
 use super::{Parsed, Parser};
 use crate::ast::{Expr, ExprKind};
+use crate::habits;
 use crate::lexer::{Keyword, TokenKind};
-use crate::{MAX_PROBLEMS, habits};
 
 impl<'a> Parser<'a> {
     /// Records an error that leaves the tree sound.

@@ -1,9 +1,10 @@
 //! Lists the code of one function.
 
-use super::operands::{Form, Site};
+use super::operands::{Progress, Site};
 use super::{Instruction, Listing, Mark, Totals};
-use crate::isa::{self, Decoded, Op, Operand, decode};
-use crate::{Image, Span};
+use crate::bytecode::Image;
+use crate::bytecode::isa::{self, Decoded, Op, Operand, decode};
+use crate::diagnostics::Span;
 
 /// The instruction at `offset` in the image's code, as a listing shows it. Its jump counts from its function's start.
 pub fn describe(image: &Image, offset: usize) -> String {
@@ -38,7 +39,7 @@ impl<'a> Lister<'a> {
             Listing { instructions: Vec::new(), code: Vec::new(), frame_size: None, totals: Totals::default() };
         for raw in source.instructions() {
             let (offset, target) = (listing.totals.bytes as u32, raw.jump().and_then(|label| labels[label as usize]));
-            listing.push(raw.op, Instruction { offset, target, ..self.instruction(raw, Form::Unlinked, None) });
+            listing.push(raw.op, Instruction { offset, target, ..self.instruction(raw, Progress::Unlinked, None) });
         }
         listing
     }
@@ -61,7 +62,7 @@ impl<'a> Lister<'a> {
     }
 
     /// An instruction that is not placed yet, so its offset is zero and it has no target.
-    pub fn instruction(&self, raw: isa::Instruction, form: Form, landing: Option<usize>) -> Instruction {
+    pub fn instruction(&self, raw: isa::Instruction, progress: Progress, target_origin: Option<usize>) -> Instruction {
         let unit = &self.image.unit;
         let origin = raw.origin as usize;
         let span: Span = unit.functions[self.function].span_of(origin);
@@ -71,10 +72,11 @@ impl<'a> Lister<'a> {
         Instruction {
             offset: 0,
             size: raw.size() as u32,
-            wide: matches!(form, Form::Encoded(_)) && raw.is_wide(),
+            wide: matches!(progress, Progress::Encoded(_)) && raw.is_wide(),
             mnemonic: raw.op.info().name,
-            operands: Site { image: self.image, function: self.function, instruction: raw, form, landing }.operands(),
-            run: raw.op.info().run.len().max(1),
+            operands: Site { image: self.image, function: self.function, instruction: raw, progress, target_origin }
+                .operands(),
+            run: raw.op.info().parts.len().max(1),
             target: None,
             origin,
             line,
@@ -91,15 +93,22 @@ impl<'a> Lister<'a> {
         let code = &image.functions[self.function].code;
         let first = code.start;
         // A jump that is never reached may go to the very end.
-        let landing = raw.jump().map(|distance| start.wrapping_add(distance)).filter(|landing| code.contains(landing));
+        let target_origin = raw
+            .jump()
+            .map(|distance| start.wrapping_add(distance))
+            .filter(|target_origin| code.contains(target_origin));
         let position = |offset: u32| image.origins.partition_point(|&(start, _)| start < offset);
         let instruction = Instruction {
             offset: start - first,
             size: size as u32,
             wide,
-            target: landing.map(|landing| position(landing) - position(first)),
+            target: target_origin.map(|target_origin| position(target_origin) - position(first)),
             mark: self.mark(raw),
-            ..self.instruction(raw, Form::Encoded(start - first), landing.map(|landing| image.origin_at(landing)))
+            ..self.instruction(
+                raw,
+                Progress::Encoded(start - first),
+                target_origin.map(|target_origin| image.origin_at(target_origin)),
+            )
         };
         Some((raw.op, instruction))
     }

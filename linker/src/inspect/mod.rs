@@ -5,7 +5,6 @@
 
 pub(crate) mod listing;
 mod model;
-pub(crate) mod names;
 mod operands;
 mod passes;
 mod reference;
@@ -18,7 +17,9 @@ pub use model::{Function, Home, Instruction, Listing, Mark, Operand, Stage, Tota
 pub use passes::{Change, Pass};
 pub use reference::{Mnemonic, OperandKind, mnemonics, operand_kinds, runs};
 
-use crate::{Globals, Image, Problem, Program, Unit, optimize, resolve, shrink, verify};
+use crate::bytecode::{Image, Program, Unit};
+use crate::diagnostics::Problem;
+use crate::passes::{Globals, finish, optimize, resolve};
 use listing::Lister;
 
 /// One file at every stage of linking.
@@ -82,10 +83,10 @@ impl fmt::Debug for Inspection {
 
 impl Steps {
     fn after(resolved: Program) -> Result<Steps, Problem> {
-        let post = shrink(resolved.clone()).and_then(verify)?;
+        let post = finish(resolved.clone(), false)?;
         let mut optimized = resolved.clone();
         optimize(&mut optimized)?;
-        let opt = shrink(optimized.clone()).and_then(verify)?;
+        let opt = finish(resolved.clone(), true)?;
         Ok(Steps { resolved, optimized, post, opt })
     }
 
@@ -95,7 +96,7 @@ impl Steps {
         Function {
             index,
             name: operands::name(unit.function_name(index)),
-            parent: self.post.names().maker(index),
+            parent: self.post.variable_index().parent_of(index),
             line: unit.line_of(unit.functions[index].span.start),
             variables: self.variables(index, &post),
             pre: Lister::new(&self.post, index).unlinked(),

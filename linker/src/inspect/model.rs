@@ -163,7 +163,7 @@ pub struct Operand {
 pub enum Mark {
     /// It named a variable, and now says where that lives.
     Patched,
-    /// It is a jump that got a smaller form.
+    /// It is a jump that got a smaller progress.
     Shrunk,
     /// The linker added it, to keep the frame or the environments.
     Added,

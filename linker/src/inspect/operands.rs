@@ -1,8 +1,9 @@
 //! How each kind of operand is shown.
 
 use super::{Operand, reference};
-use crate::isa::{self, Op, Operand as Kind, type_bits};
-use crate::{Constant, Image, Static, TextId, Unit, escape};
+use crate::bytecode::isa::{self, Op, Operand as Kind, type_bits};
+use crate::bytecode::{Constant, Image, Static, TextId, Unit};
+use crate::diagnostics::escape;
 
 /// A name or a literal is repeated at each use, so a long one is cut short after so many characters.
 const LONGEST_NAME: usize = 200;
@@ -13,7 +14,7 @@ const MOST_LISTED: usize = 4;
 
 /// How far linking has come with an instruction, which decides what its operands mean.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum Progress {
     /// They refer to the unit's tables.
     Unlinked,
     /// They refer to the statics, and jumps still go to labels.
@@ -27,9 +28,9 @@ pub(super) struct Site<'a> {
     pub image: &'a Image,
     pub function: usize,
     pub instruction: isa::Instruction,
-    pub form: Form,
+    pub progress: Progress,
     /// The origin of the instruction that it jumps to, if that is known.
-    pub landing: Option<usize>,
+    pub target_origin: Option<usize>,
 }
 
 impl Site<'_> {
@@ -49,15 +50,15 @@ impl Site<'_> {
 
     /// The [`Variable::id`](super::Variable::id) of what the operand names.
     fn variable(&self, kind: Kind, value: u32) -> Option<usize> {
-        let (names, origin) = (self.image.names(), self.instruction.origin as usize);
+        let (names, origin) = (self.image.variable_index(), self.instruction.origin as usize);
         let provided = |name: TextId| self.image.unit.declarations.len() + name as usize;
         match kind {
             Kind::Name => names.named(self.function, origin, value).or(Some(provided(value))),
             // A jump with a result is a loop's, whose item belongs to the scope of the body.
-            Kind::Out => names.in_frame(self.function, self.landing.unwrap_or(origin), value),
+            Kind::Out => names.in_frame(self.function, self.target_origin.unwrap_or(origin), value),
             Kind::Slot | Kind::Update => names.in_frame(self.function, origin, value),
             Kind::Index => names.in_environment(self.function, origin, self.instruction.operand(Kind::Depth)?, value),
-            Kind::Static | Kind::Global if self.form != Form::Unlinked => match self.entry(value)? {
+            Kind::Static | Kind::Global if self.progress != Progress::Unlinked => match self.entry(value)? {
                 Static::Import(name) | Static::Intrinsic(name) => Some(provided(*name)),
                 _ => names.in_global(value),
             },
@@ -71,15 +72,15 @@ impl Site<'_> {
 
     fn text(&self, kind: Kind, value: u32) -> String {
         let (unit, op) = (&*self.image.unit, self.instruction.op);
-        // A form that names its operands mixes slots, statics and literals, so a letter tells them apart.
+        // A progress that names its operands mixes slots, statics and literals, so a letter tells them apart.
         let tagged =
             |letter: &str| format!("{}{value}", if op.info().stage == isa::Stage::Optimized { letter } else { "" });
         let declared = |index: usize| name(&unit.texts[unit.declarations[index].name]);
         let numbered = |names: String| if names.is_empty() { value.to_string() } else { format!("{value} ({names})") };
-        match (kind, self.form) {
+        match (kind, self.progress) {
             (Kind::Slot | Kind::Out | Kind::Update | Kind::Base, _) => tagged("s"),
-            (Kind::Name, _) | (Kind::Field, Form::Unlinked) => quoted(&unit.texts[value]),
-            (Kind::Static, Form::Unlinked) => literal(unit, unit.constants[value as usize]),
+            (Kind::Name, _) | (Kind::Field, Progress::Unlinked) => quoted(&unit.texts[value]),
+            (Kind::Static, Progress::Unlinked) => literal(unit, unit.constants[value as usize]),
             (Kind::Static | Kind::Global | Kind::Field | Kind::Template, _) => match self.entry(value) {
                 Some(Static::Constant(constant)) => literal(unit, *constant),
                 Some(Static::Field { key, .. }) => quoted(&unit.texts[*key]),
@@ -90,10 +91,12 @@ impl Site<'_> {
             (Kind::Scope, _) => {
                 numbered(list(unit.scopes[value as usize].declarations.clone().map(|index| declared(index as usize))))
             }
-            (Kind::Layout, _) => numbered(list(self.image.names().in_layout(value).iter().copied().map(declared))),
+            (Kind::Layout, _) => {
+                numbered(list(self.image.variable_index().in_layout(value).iter().copied().map(declared)))
+            }
             (Kind::Int, _) => (value as i32).to_string(),
             (Kind::Index, _) if op.operation() == Op::IsType => types(value),
-            (_, Form::Encoded(offset)) if kind.is_jump() => format!("-> {}", offset.wrapping_add(value)),
+            (_, Progress::Encoded(offset)) if kind.is_jump() => format!("-> {}", offset.wrapping_add(value)),
             _ if kind.is_jump() || op == Op::Label => format!("L{value}"),
             _ => value.to_string(),
         }

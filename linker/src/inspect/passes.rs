@@ -1,10 +1,10 @@
 //! What each pass changed, found by comparing its input with its output.
 
 use super::listing::Lister;
-use super::operands::Form;
+use super::operands::Progress;
 use super::{Instruction, Listing, Steps};
-use crate::isa::Op;
-use crate::{Image, Program};
+use crate::bytecode::isa::Op;
+use crate::bytecode::{Image, Program};
 
 /// What one pass did to one function.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,31 +66,36 @@ impl Steps {
 
     fn proofs(&self, function: usize, listing: &Listing) -> String {
         let function = &self.opt.functions[function];
-        let guarded =
-            listing.instructions.iter().filter(|at| self.opt.guard_at(function.code.start + at.offset).is_some());
+        let handled = listing
+            .instructions
+            .iter()
+            .filter(|at| self.opt.exception_entry_at(function.code.start + at.offset).is_some());
         format!(
             "a frame of {}, {} for variables; {} under a handler",
             counted(function.frame_size as usize, "slot"),
             function.locals,
-            counted(guarded.count(), "instruction")
+            counted(handled.count(), "instruction")
         )
     }
 }
 
 /// The code of `program` before it became `image`.
 fn unplaced(program: &Program, image: &Image, function: usize) -> Vec<Instruction> {
-    let body = &program.bodies[function];
-    let mut landings = vec![None; body.labels as usize];
+    let body = &program.functions[function];
+    let mut target_origins = vec![None; body.labels as usize];
     let mut next = None;
     for raw in body.code.iter().rev() {
         match raw.op {
-            Op::Label => landings[raw.operands[0] as usize] = next,
+            Op::Label => target_origins[raw.operands[0] as usize] = next,
             _ => next = Some(raw.origin as usize),
         }
     }
     let lister = Lister::new(image, function);
-    let landing = |label: u32| landings[label as usize];
-    body.code.iter().map(|&raw| lister.instruction(raw, Form::Resolved, raw.jump().and_then(landing))).collect()
+    let target_origin = |label: u32| target_origins[label as usize];
+    body.code
+        .iter()
+        .map(|&raw| lister.instruction(raw, Progress::Resolved, raw.jump().and_then(target_origin)))
+        .collect()
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -1,7 +1,7 @@
 //! The instruction table, for people to read.
 
 use super::Stage;
-use crate::isa::{self, Instruction, Op, Operand};
+use crate::bytecode::isa::{self, Instruction, Op, Operand};
 
 /// The documentation of one instruction.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Mnemonic {
     pub stack_effect: String,
     /// What it does. Its inputs are called `a`, `b` and `c`.
     pub doc: &'static str,
-    /// The instruction whose work it does, if it is only another form of that.
+    /// The instruction whose work it does, if it is only another progress of that.
     pub form_of: Option<&'static str>,
     /// The stages that it may appear in. It is empty for those that only the runtime's own code has.
     pub stages: &'static [Stage],
@@ -39,13 +39,12 @@ pub struct OperandKind {
 
 /// Every instruction.
 pub fn mnemonics() -> Vec<Mnemonic> {
-    Op::ALL.iter().copied().filter(|op| op.info().run.is_empty()).map(mnemonic).collect()
+    Op::MARKERS.iter().chain(Op::BY_OPCODE).copied().filter(|op| op.info().parts.is_empty()).map(mnemonic).collect()
 }
 
-/// Every sequence of instructions that the interpreter executes with one dispatch.
+/// Every superinstruction, which listings call a run: a sequence of instructions that the interpreter executes with one dispatch.
 pub fn runs() -> Vec<Vec<&'static str>> {
-    let runs = Op::ALL.iter().map(|op| op.info().run).filter(|run| !run.is_empty());
-    runs.map(|run| run.iter().map(|part| part.info().name).collect()).collect()
+    Op::SUPERINSTRUCTIONS.iter().map(|op| op.info().parts.iter().map(|part| part.info().name).collect()).collect()
 }
 
 /// Every kind of operand.

@@ -4,8 +4,9 @@ use hashbrown::HashSet;
 
 use super::operands::{name, variable_name};
 use super::{Home, Listing, Steps, Variable};
-use crate::isa::Op;
-use crate::{self as linker, DeclarationKind, Span, Static};
+use crate::bytecode::isa::Op;
+use crate::bytecode::{self, DeclarationKind, Static};
+use crate::diagnostics::Span;
 
 impl Steps {
     pub(super) fn variables(&self, function: usize, post: &Listing) -> Vec<Variable> {
@@ -29,11 +30,11 @@ impl Steps {
     fn declared(&self, id: usize, seen_from: usize, depth: u32) -> Variable {
         let unit = &self.post.unit;
         let (declaration, variable) = (&unit.declarations[id], &self.post.variables[id]);
-        let home_of = |variable: &linker::Variable| match variable.home {
-            linker::Home::Argument(slot) => Home::Argument(slot),
-            linker::Home::Local(slot) => Home::Local(slot),
-            linker::Home::Environment { slot, .. } => Home::Environment { depth, slot },
-            linker::Home::Global(slot) => Home::Global(slot),
+        let home_of = |variable: &bytecode::Variable| match variable.home {
+            bytecode::Home::Argument(slot) => Home::Argument(slot),
+            bytecode::Home::Local(slot) => Home::Local(slot),
+            bytecode::Home::Environment { slot, .. } => Home::Environment { depth, slot },
+            bytecode::Home::Global(slot) => Home::Global(slot),
         };
         let (home, optimized_home) = (home_of(variable), home_of(&self.opt.variables[id]));
         let at = |function: u32, span: Span| match unit.functions[function as usize].name {

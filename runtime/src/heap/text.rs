@@ -10,12 +10,12 @@
 use std::borrow::Cow;
 use std::slice;
 
+use pit_linker::isa::MAX_INLINE_TEXT;
+
 use super::object::{Header, Kind, Object};
 use super::{Heap, Units, WORD};
 use crate::fault::Outcome;
 use crate::value::{Tag, Value};
-
-const SHORT_LENGTH: usize = 5;
 
 /// The words of a view: its hash, the object that holds its characters, and how many bytes into that they start.
 pub(super) const HOLDER: usize = 1;
@@ -41,7 +41,7 @@ impl Value {
     /// The text of up to five Latin-1 characters.
     #[inline(always)]
     pub fn short_text(units: &[u8]) -> Option<Value> {
-        (units.len() <= SHORT_LENGTH).then(|| {
+        (units.len() <= MAX_INLINE_TEXT).then(|| {
             let packed = units.iter().rev().fold(0, |packed, &unit| packed << 8 | u64::from(unit));
             Value::packed_text(packed, units.len())
         })
@@ -49,7 +49,7 @@ impl Value {
 
     #[inline(always)]
     fn packed_text(packed: u64, length: usize) -> Value {
-        Value::tagged(Tag::ShortText, packed | (length as u64) << (8 * SHORT_LENGTH))
+        Value::tagged(Tag::ShortText, packed | (length as u64) << (8 * MAX_INLINE_TEXT))
     }
 
     /// For a short text, a number that orders it among the others.
@@ -82,7 +82,7 @@ impl Value {
 #[inline(always)]
 pub(super) fn length_of(text: Value) -> usize {
     text.object_tagged(Tag::Text)
-        .map_or(usize::from((text.bits() >> (8 * SHORT_LENGTH)) as u8), |object| object.header().length())
+        .map_or(usize::from((text.bits() >> (8 * MAX_INLINE_TEXT)) as u8), |object| object.header().length())
 }
 
 impl From<Text> for Value {
@@ -193,7 +193,7 @@ impl Heap {
     #[inline]
     pub fn prepaid_text_of(&mut self, units: Units) -> Outcome<Text> {
         let wide = units.needs_width();
-        if !wide && units.len() <= SHORT_LENGTH {
+        if !wide && units.len() <= MAX_INLINE_TEXT {
             let packed = units.chars().rev().fold(0, |packed, c| packed << 8 | u64::from(c));
             return Ok(Text(Value::packed_text(packed, units.len())));
         }
@@ -246,8 +246,8 @@ impl Heap {
     #[inline]
     pub(super) fn copy_both(&mut self, left: Text, right: Text) -> Outcome<Text> {
         let (length, wide) = (left.len() + right.len(), left.units().is_wide() || right.units().is_wide());
-        if !wide && length <= SHORT_LENGTH {
-            let packed = |text: Text| text.0.bits() & ((1 << (8 * SHORT_LENGTH)) - 1);
+        if !wide && length <= MAX_INLINE_TEXT {
+            let packed = |text: Text| text.0.bits() & ((1 << (8 * MAX_INLINE_TEXT)) - 1);
             return Ok(Text(Value::packed_text(packed(left) | packed(right) << (8 * left.len()), length)));
         }
         let flags = if wide { Header::WIDE } else { 0 };

@@ -179,7 +179,7 @@ macro_rules! sequence {
 }
 
 macro_rules! tables {
-    (singles { $($single:ident = $operation:ident;)* } runs { $($run:ident = $($part:ident)+;)* }) => {
+    (singles { $($single:ident = $operation:ident;)* } superinstructions { $($fused:ident = $($part:ident)+;)* }) => {
         /// A type for each opcode. That of an operation implements [`Handler`].
         pub(super) mod op {
             $(pub struct $single;)*
@@ -193,7 +193,7 @@ macro_rules! tables {
         static HANDLERS: Table = {
             let mut entries = [refused as Entry; 256];
             $(entries[Op::$single as usize] = fast::<sequence!($single)>;)*
-            $(entries[Op::$run as usize] = fast::<sequence!($($part)+)>;)*
+            $(entries[Op::$fused as usize] = fast::<sequence!($($part)+)>;)*
             Table(entries)
         };
 
@@ -238,6 +238,6 @@ impl Machine {
     pub(super) unsafe fn step(&mut self) {
         let Cursor { ip, fp, statics } = self.cursor;
         // SAFETY: the caller vouches for the cursor, and a run's bytes are those of its first instruction.
-        unsafe { HANDLERS.0[Op::ALL[usize::from(*ip)].first() as usize](ip, fp, statics, self, &STOPS) };
+        unsafe { HANDLERS.0[Op::BY_OPCODE[usize::from(*ip)].first() as usize](ip, fp, statics, self, &STOPS) };
     }
 }

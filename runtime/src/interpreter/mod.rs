@@ -40,7 +40,7 @@ use crate::meter::{Slice, StopSignal};
 use crate::value::Value;
 
 /// What the frames of the runtime itself run.
-static OWN_CODE: [u8; 2] = [Op::ResumeTask as u8, Op::Leave as u8];
+static OWN_CODE: [u8; 2] = [Op::ResumeTask.opcode(), Op::Leave.opcode()];
 const RESUME_TASK: *const u8 = &raw const OWN_CODE[0];
 const LEAVE: *const u8 = &raw const OWN_CODE[1];
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pit_linker::Guard;
+use pit_linker::ExceptionEntry;
 use pit_linker::isa::{Op, decode};
 
 use super::activation::State;
@@ -125,9 +125,9 @@ impl Machine {
                     extend_trace(&mut disruption.trace, instance, offset_in(instance, self.cursor, is_caller));
                 }
                 let (image, offset) = (instance.code().image(), instance.offset_of(self.cursor.ip));
-                if let Some(guard) = image.guard_at(offset) {
+                if let Some(entry) = image.exception_entry_at(offset) {
                     match self.heap.without_restart(|heap| disruption.thrown_value(heap)) {
-                        Ok(value) => return self.enter_handler(instance, guard, Caught { value, ..disruption }),
+                        Ok(value) => return self.enter_handler(instance, entry, Caught { value, ..disruption }),
                         Err(limit) => disruption.fault = Some(limit),
                     }
                 }
@@ -146,15 +146,15 @@ impl Machine {
         self.set_state(State::Failed(Box::new(Failure { reason, trace })));
     }
 
-    fn enter_handler(&mut self, instance: Instance, guard: Guard, caught: Caught) {
+    fn enter_handler(&mut self, instance: Instance, entry: ExceptionEntry, caught: Caught) {
         // SAFETY: the verifier has checked the handler's offset, its slot, and the environments between it and here.
         unsafe {
             let environment = self.cursor.fp.sub(1);
-            (0..guard.environments).for_each(|_| *environment = Environment::at(*environment, 0).parent());
-            let slot = self.cursor.fp.add(guard.slot as usize);
+            (0..entry.environments).for_each(|_| *environment = Environment::at(*environment, 0).parent());
+            let slot = self.cursor.fp.add(entry.slot as usize);
             slot.write(caught.value);
             self.sp = slot.add(1);
-            self.cursor.ip = instance.code().image().code.as_ptr().add(guard.handler as usize);
+            self.cursor.ip = instance.code().image().code.as_ptr().add(entry.handler as usize);
         }
         self.caught = Some(Box::new(caught));
     }
