@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pit_runtime::{Code, Event, Failure, Local};
+use pit_runtime::{Code, Failure, Local, RunStatus};
 use smallvec::SmallVec;
 
 use crate::convert::{Access, Converted};
@@ -296,10 +296,10 @@ impl Engine {
         loop {
             match self.machine.run() {
                 #[cfg(feature = "actors")]
-                Event::HostCall if self.realm.actor.must_not_call_host && !self.is_calling_library() => {
+                RunStatus::HostCall if self.realm.actor.must_not_call_host && !self.is_calling_library() => {
                     return Step::Paused;
                 }
-                Event::HostCall => match self.answer() {
+                RunStatus::HostCall => match self.answer() {
                     Flow::Answered => {}
                     flow => {
                         if let Some(step) = self.follow(flow, can_park) {
@@ -307,13 +307,13 @@ impl Engine {
                         }
                     }
                 },
-                Event::Returned => return Step::Returned,
-                Event::Failed(failure) => return Step::Failed(failure),
-                Event::Paused => return Step::Paused,
-                Event::Overrun => return Step::Overrun,
-                Event::OutOfMemory if self.ask_others_for_room() => return Step::Paused,
-                Event::OutOfMemory => {}
-                Event::Watched => self.observe(&mut last_sample),
+                RunStatus::Returned => return Step::Returned,
+                RunStatus::Failed(failure) => return Step::Failed(failure),
+                RunStatus::Paused => return Step::Paused,
+                RunStatus::Overrun => return Step::Overrun,
+                RunStatus::OutOfMemory if self.ask_others_for_room() => return Step::Paused,
+                RunStatus::OutOfMemory => {}
+                RunStatus::Watched => self.observe(&mut last_sample),
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Handles to values that stay in the engine.
 
-use pit_runtime::{Handle, Local, Outcome, Scope, Type};
+use pit_runtime::{Handle, HandleScope, Local, Outcome, Type};
 
 use crate::convert::{Access, Converted, Misfit};
 use crate::engine::Made;
@@ -169,12 +169,12 @@ impl Engine {
 }
 
 /// The value of a handle that this engine made for itself.
-pub(crate) fn own<'s>(scope: &Scope<'s>, handle: &Handle) -> Local<'s> {
+pub(crate) fn own<'s>(scope: &HandleScope<'s>, handle: &Handle) -> Local<'s> {
     scope.open(handle).unwrap_or(Local::NULL)
 }
 
 /// A few words for a value, however large it is.
-pub(crate) fn brief<'s>(scope: &mut Scope<'s>, value: Local<'s>) -> Outcome<String> {
+pub(crate) fn brief<'s>(scope: &mut HandleScope<'s>, value: Local<'s>) -> Outcome<String> {
     /// A longer text is cut.
     const LONGEST: usize = 32;
     Ok(match (value.type_of(), value.array_length()) {

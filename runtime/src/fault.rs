@@ -145,12 +145,6 @@ impl Fault {
         self
     }
 
-    /// Marks the operand or argument at `position`, which is `value`.
-    #[must_use]
-    pub(crate) fn at(self, position: usize, value: crate::value::Value) -> Fault {
-        self.blaming(Blame::Operand(position), value.described())
-    }
-
     /// What it holds.
     pub fn cause(&self) -> &Cause {
         &self.0

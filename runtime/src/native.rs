@@ -3,33 +3,71 @@
 //! None of them calls a script. One with a callback starts a [`Task`]: a frame that the interpreter steps after each
 //! call. So a callback can pause, recurse or collect like any other code.
 //!
-//! A function or a step may fail at any charge or allocation and then run again. `heap/accounting.rs` has the rules.
+//! A function or a step may fail at any charge or allocation and then run again. `limits/account.rs` has the rules.
 
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap};
-use crate::value::Value;
+use crate::heap::{Array, Heap, Tag, Value};
+use crate::heapless::random::Random;
 
 /// A function of the library.
 pub(crate) struct Native {
     pub name: &'static str,
-    pub body: Body,
+    pub implementation: Implementation,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Body {
+pub(crate) enum Implementation {
     /// One that just gives its result.
     Plain(fn(&mut Heap, Arguments) -> Outcome<Value>),
+    /// One that keeps something between calls, and needs no heap.
+    Stateful(fn(&mut LibraryState, Arguments) -> Outcome<Value>),
     /// One that may have to call something.
     Calling(fn(&mut Heap, Arguments) -> Outcome<Action>),
 }
 
+/// What the library remembers for one machine. It holds no values, since the collector does not visit it.
+#[derive(Default)]
+pub(crate) struct LibraryState {
+    /// It is seeded when it is first used.
+    pub random: Option<Random>,
+}
+
 impl Native {
-    pub const fn plain(name: &'static str, body: fn(&mut Heap, Arguments) -> Outcome<Value>) -> Native {
-        Native { name, body: Body::Plain(body) }
+    pub const fn plain(name: &'static str, implementation: fn(&mut Heap, Arguments) -> Outcome<Value>) -> Native {
+        Native { name, implementation: Implementation::Plain(implementation) }
     }
 
-    pub const fn calling(name: &'static str, body: fn(&mut Heap, Arguments) -> Outcome<Action>) -> Native {
-        Native { name, body: Body::Calling(body) }
+    pub const fn stateful(
+        name: &'static str,
+        implementation: fn(&mut LibraryState, Arguments) -> Outcome<Value>,
+    ) -> Native {
+        Native { name, implementation: Implementation::Stateful(implementation) }
+    }
+
+    pub const fn calling(name: &'static str, implementation: fn(&mut Heap, Arguments) -> Outcome<Action>) -> Native {
+        Native { name, implementation: Implementation::Calling(implementation) }
+    }
+}
+
+#[allow(unsafe_code)]
+impl From<&'static Native> for Value {
+    fn from(native: &'static Native) -> Value {
+        // SAFETY: this is the address of a `Native` that lasts for ever, as the tag requires.
+        unsafe { Value::tagged(Tag::Native, std::ptr::from_ref(native).expose_provenance() as u64) }
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn as_native(self) -> Option<&'static Native> {
+        // SAFETY: the payload of a value with this tag is the address of a `Native` that lasts for ever.
+        self.has_tag(Tag::Native).then(|| unsafe { &*std::ptr::with_exposed_provenance(self.payload() as usize) })
+    }
+
+    /// The name of a function, if it has one. A generator has the name of the function that made it.
+    pub fn function_name(self) -> Option<String> {
+        self.as_native().map(|native| native.name.to_owned()).or_else(|| self.name_in_heap())
     }
 }
 
@@ -51,7 +89,7 @@ impl Arguments<'_> {
     }
 }
 
-/// What a [`Body::Calling`] function wants done.
+/// What a [`Implementation::Calling`] function wants done.
 pub(crate) enum Action {
     Return(Value),
     /// Run a task, whose result is the function's.
@@ -123,7 +161,7 @@ impl Task {
     #[inline(always)]
     pub fn checkpoint(&mut self, heap: &mut Heap, step: Step) {
         self.step = step;
-        heap.checkpoint();
+        heap.account.checkpoint();
     }
 
     /// Calls `callee`, and gives the result to `then`.

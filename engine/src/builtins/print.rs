@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::task::Poll;
 
-use pit_runtime::{Local, Outcome, Scope};
+use pit_runtime::{HandleScope, Local, Outcome};
 
 use crate::Engine;
 use crate::convert::Access;
@@ -21,7 +21,7 @@ const TRACE_DEPTH: usize = 64;
 fn join<'s>(
     mut line: String,
     count: usize,
-    show: impl Fn(&mut Scope<'s>, usize) -> Outcome<String>,
+    show: impl Fn(&mut HandleScope<'s>, usize) -> Outcome<String>,
     access: &mut Access<'_, 's>,
 ) -> Outcome<String> {
     access.scope.charge(FUEL_PER_LINE)?;

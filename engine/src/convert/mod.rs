@@ -12,7 +12,7 @@ mod serialize;
 pub(crate) use arguments::{FromArgument, for_each_arity};
 pub use arguments::{IntoArguments, Rest};
 pub use misfit::{Converted, Misfit};
-use pit_runtime::{Local, Outcome, Scope};
+use pit_runtime::{HandleScope, Local, Outcome};
 pub use scalars::Bytes;
 
 use crate::engine::Realm;
@@ -83,14 +83,14 @@ const MAX_SERDE_DEPTH: usize = 128;
 
 /// The heap and the rest of the engine, for as long as no collection can happen.
 pub struct Access<'a, 's> {
-    pub(crate) scope: &'a mut Scope<'s>,
+    pub(crate) scope: &'a mut HandleScope<'s>,
     pub(crate) realm: &'a mut Realm,
     uncounted: usize,
 }
 
 impl<'a, 's> Access<'a, 's> {
     #[inline]
-    pub(crate) fn new(scope: &'a mut Scope<'s>, realm: &'a mut Realm) -> Access<'a, 's> {
+    pub(crate) fn new(scope: &'a mut HandleScope<'s>, realm: &'a mut Realm) -> Access<'a, 's> {
         Access { scope, realm, uncounted: 0 }
     }
 

@@ -12,7 +12,7 @@ pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
 pub(crate) use explain::LIBRARY;
 use pit_linker::{Problem, ProblemKind, UnitKind};
-use pit_runtime::{Cause, Failure, Fault, FaultKind, Place, Reply, Scope};
+use pit_runtime::{Cause, Failure, Fault, FaultKind, HandleScope, Place, Reply};
 pub(crate) use render::write_trace;
 
 use crate::decode::DecodeError;
@@ -231,7 +231,7 @@ impl Error {
     }
 
     /// Ends the call of a host function that has failed with this error, which keeps the place where it began.
-    pub(crate) fn to_reply<'s>(&self, scope: &Scope<'s>) -> Reply<'s> {
+    pub(crate) fn to_reply<'s>(&self, scope: &HandleScope<'s>) -> Reply<'s> {
         let reason = match (self.thrown().and_then(|thrown| scope.open(&thrown.0)), &self.0.fault) {
             (Some(thrown), _) => Ok(thrown),
             (None, Some(fault)) if !self.0.places.is_empty() => Err(fault.clone()),

@@ -11,7 +11,7 @@ pub(crate) use finding::{Found, Loaded, find};
 pub use finding::{Loader, Request, Source};
 pub(crate) use origin::origin_of;
 pub use packages::FileLoader;
-use pit_runtime::{Fault, FaultKind, FunctionKind, Local, Outcome, Reply, Scope};
+use pit_runtime::{Fault, FaultKind, FunctionKind, HandleScope, Local, Outcome, Reply};
 
 use crate::builtins::system;
 use crate::convert::Access;
@@ -99,7 +99,7 @@ fn run_module<'s>(access: &mut Access<'_, 's>, script: &Script) -> Outcome<Reply
 }
 
 /// Links a file that a script has asked for.
-pub(crate) fn link(scope: &mut Scope, script: &Script, around: Around) -> Outcome<Arc<pit_runtime::Code>> {
+pub(crate) fn link(scope: &mut HandleScope, script: &Script, around: Around) -> Outcome<Arc<pit_runtime::Code>> {
     script.link(around).or_else(|error| {
         scope.charge(script.source().map_or(0, |source| source.len()))?;
         Err(error.to_fault())

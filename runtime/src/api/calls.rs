@@ -5,21 +5,20 @@ use std::sync::Arc;
 
 use pit_linker::{Constant, Static};
 
-use super::{Local, Scope};
+use super::{HandleScope, Local};
 use crate::code::Code;
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Class, Heap};
+use crate::heap::{Class, Heap, Value};
 use crate::interpreter::Place;
 use crate::library::{self, patterns};
 use crate::native::{Native, Next, Task};
-use crate::value::Value;
 
 /// A name that code needs from the engine.
 #[derive(Clone, Copy, Debug)]
 pub enum Import<'a> {
     /// An intrinsic that the runtime does not have. It needs its value.
     Intrinsic(&'a str),
-    /// A global of the host. It needs its [cell](Scope::cell).
+    /// A global of the host. It needs its [cell](HandleScope::cell).
     Global(&'a str),
     /// A top-level name of an `eval`. It needs a cell, which later code will share.
     Declared {
@@ -69,12 +68,12 @@ static CHAIN: Native = Native::calling("use", |_, arguments| {
     Ok(Task::start(start, arguments.first::<2>()))
 });
 
-impl<'s> Scope<'s> {
+impl<'s> HandleScope<'s> {
     /// Loads code, and gives its top level as a function.
     pub fn load(
         &mut self,
         code: &Arc<Code>,
-        mut import: impl for<'t> FnMut(&mut Scope<'t>, Import) -> Outcome<Local<'t>>,
+        mut import: impl for<'t> FnMut(&mut HandleScope<'t>, Import) -> Outcome<Local<'t>>,
     ) -> Outcome<Local<'s>> {
         let texts = &code.image().unit.texts;
         let function = self.machine.load(code, |machine, entry| {
@@ -93,7 +92,7 @@ impl<'s> Scope<'s> {
                 Static::Export { name, constant } => Import::Declared { name: &texts[name], constant },
                 _ => return Ok(Value::NULL),
             };
-            Ok(import(&mut Scope { machine, brand: std::marker::PhantomData }, wanted)?.0)
+            Ok(import(&mut HandleScope { machine, brand: std::marker::PhantomData }, wanted)?.0)
         });
         function.map(Local::new)
     }
@@ -111,7 +110,7 @@ impl<'s> Scope<'s> {
     /// Changes the value in a cell.
     pub fn write_cell(&mut self, cell: Local<'s>, value: Local<'s>) {
         if let Some(cell) = cell.0.as_cell() {
-            self.heap().set_cell(cell, value.0);
+            self.heap().set_variable(cell, value.0);
         }
     }
 
@@ -215,7 +214,7 @@ impl<'s> Scope<'s> {
         }
     }
 
-    /// The inputs of the instruction that is about to run, after [`Event::Watched`](crate::Event::Watched).
+    /// The inputs of the instruction that is about to run, after [`RunStatus::Watched`](crate::RunStatus::Watched).
     pub fn current_inputs(&self) -> Vec<Local<'s>> {
         self.machine.current_inputs().into_iter().map(Local::new).collect()
     }

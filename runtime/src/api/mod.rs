@@ -10,38 +10,71 @@ use std::sync::Arc;
 pub use calls::{FunctionKind, Import, Reply};
 pub use parcel::Parcel;
 
-use crate::budget::Reservation;
 use crate::fault::Outcome;
+use crate::heap::{Type, Value};
 use crate::interpreter::{Handle, Machine};
-use crate::value::{Type, Value};
+use crate::limits::Reservation;
 
 /// Ties a value to one scope. The lifetime can neither shrink nor grow, so scopes cannot be mixed up.
-type Brand<'s> = PhantomData<fn(&'s ()) -> &'s ()>;
+///
+/// The raw pointer also ties both to one thread. A [`Local`] reads the heap without borrowing the scope, which would
+/// race with a write by the scope on another thread.
+type Brand<'s> = PhantomData<*mut &'s ()>;
 
-/// Access to a heap, during which it is not collected.
-pub struct Scope<'s> {
+/// Access to a heap, during which it is not collected. It cannot be lent to another thread:
+///
+/// ```compile_fail,E0277
+/// let mut machine = pit_runtime::Machine::new(pit_runtime::Budget::new(1 << 20));
+/// machine.scope(|scope| std::thread::scope(|threads| drop(threads.spawn(|| scope.charge(1).is_ok()))));
+/// ```
+pub struct HandleScope<'s> {
     machine: &'s mut Machine,
     brand: Brand<'s>,
 }
 
-/// A value that lasts as long as its [`Scope`]. To keep it longer, make a [`Handle`].
+/// A value that lasts as long as its [`HandleScope`]. To keep it longer, make a [`Handle`].
+///
+/// ```
+/// let mut machine = pit_runtime::Machine::new(pit_runtime::Budget::new(1 << 20));
+/// machine.scope(|scope| {
+///     let array = scope.array(1).unwrap();
+///     assert_eq!(array.array_length(), Some(0));
+/// });
+/// ```
+///
+/// It cannot leave its scope:
+///
+/// ```compile_fail
+/// let mut machine = pit_runtime::Machine::new(pit_runtime::Budget::new(1 << 20));
+/// let array = machine.scope(|scope| scope.array(1).unwrap());
+/// ```
+///
+/// Nor can another thread read it:
+///
+/// ```compile_fail,E0277
+/// let mut machine = pit_runtime::Machine::new(pit_runtime::Budget::new(1 << 20));
+/// machine.scope(|scope| {
+///     let array = scope.array(1).unwrap();
+///     std::thread::scope(|threads| drop(threads.spawn(move || array.array_length())));
+/// });
+/// ```
 #[derive(Clone, Copy)]
 pub struct Local<'s>(Value, Brand<'s>);
 
 impl Machine {
     /// Gives `work` access to the heap.
     #[inline]
-    pub fn scope<R>(&mut self, work: impl for<'s> FnOnce(&mut Scope<'s>) -> R) -> R {
-        self.tidy_up();
+    pub fn scope<R>(&mut self, work: impl for<'s> FnOnce(&mut HandleScope<'s>) -> R) -> R {
+        self.collect_if_due();
         // The host's values are consumed as they are converted, so its work cannot be done again.
-        self.heap.set_restartable(false);
-        let result = work(&mut Scope { machine: self, brand: PhantomData });
-        self.heap.set_restartable(true);
+        self.heap.account.set_restartable(false);
+        let result = work(&mut HandleScope { machine: self, brand: PhantomData });
+        self.heap.account.set_restartable(true);
         result
     }
 }
 
-impl<'s> Scope<'s> {
+impl<'s> HandleScope<'s> {
     /// Keeps a value beyond this scope.
     pub fn keep(&mut self, value: Local<'s>) -> Handle {
         self.machine.handles.add(value.0)
@@ -54,33 +87,33 @@ impl<'s> Scope<'s> {
     }
 
     /// Lets the call that waits for a reply be set back, if it fails for lack of room or is too long for its slice. It is
-    /// then answered again from the start, so it must have no effect until [`Scope::forbid_restart`].
+    /// then answered again from the start, so it must have no effect until [`HandleScope::forbid_restart`].
     #[inline]
     pub fn allow_restart(&mut self) {
-        self.heap().set_restartable(true);
-        self.heap().checkpoint();
+        self.heap().account.set_restartable(true);
+        self.heap().account.checkpoint();
     }
 
     /// Says that what follows cannot be done twice. It may pass the cap, which is checked once the scope is over.
     #[inline]
     pub fn forbid_restart(&mut self) {
-        self.heap().set_restartable(false);
+        self.heap().account.set_restartable(false);
     }
 
     /// Counts `bytes` against the cap beyond this scope, in place of the native buffers that it has counted so far.
     pub fn keep_scratch(&mut self, bytes: usize) -> Outcome<Reservation> {
         let mut memory = Reservation::new(Arc::clone(self.heap().budget()));
-        self.heap().hand_over_scratch(&mut memory, bytes).map(|()| memory)
+        self.heap().account.hand_over_scratch(&mut memory, bytes).map(|()| memory)
     }
 
-    /// Gives back the fuel since [`Scope::allow_restart`], for a call that will be answered from its start again.
+    /// Gives back the fuel since [`HandleScope::allow_restart`], for a call that will be answered from its start again.
     pub fn refund(&mut self) {
-        self.heap().rewind();
+        self.heap().account.rewind();
     }
 
     /// Notes that a restart will not repeat the work of so much fuel, since its result has been kept.
     pub fn keep_fuel(&mut self, fuel: usize) {
-        self.heap().meter.advance_mark(fuel as u64);
+        self.heap().account.meter.advance_mark(fuel as u64);
     }
 
     /// The machine, to ask it about its state.
@@ -149,7 +182,7 @@ impl Local<'_> {
         if number.abs() < SHIFT / 4.0 {
             return (shifted - SHIFT == number).then(|| shifted.to_bits().wrapping_sub(SHIFT.to_bits()) as i64);
         }
-        self.0.as_integer().filter(|_| number.abs() <= crate::value::MAX_EXACT)
+        self.0.as_integer().filter(|_| number.abs() <= crate::heap::MAX_EXACT)
     }
 
     /// Whether it is an intrinsic, or a function of a core module.
@@ -184,7 +217,7 @@ impl Local<'_> {
     }
 
     /// The code of a script's function, and its position among the functions there.
-    pub fn function_code(self) -> Option<(Arc<crate::Code>, usize)> {
+    pub fn function_code(self) -> Option<(Arc<crate::code::Code>, usize)> {
         self.0.as_closure().map(|closure| (closure.instance().shared_code(), closure.function()))
     }
 

@@ -6,12 +6,11 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::{Local, Scope};
-use crate::budget::Reservation;
+use super::{HandleScope, Local};
 use crate::fault::{Fault, Outcome};
-use crate::heap::{BYTES_PER_FUEL, Heap, Key, Units};
+use crate::heap::{Heap, Immediate, Key, Type, Units, Value};
 use crate::library::records;
-use crate::value::{Type, Value};
+use crate::limits::{BYTES_PER_FUEL, Reservation};
 
 /// About what a parcel takes besides its contents: itself, and its place in a mailbox that grows by doubling.
 const OVERHEAD: usize = 384;
@@ -52,8 +51,7 @@ impl Parcel {
 
 #[derive(Debug)]
 enum Item {
-    /// The bits of a value that points into no heap.
-    Plain(u64),
+    Immediate(Immediate),
     Narrow(Range<usize>),
     Wide(Range<usize>),
     Blob {
@@ -62,7 +60,7 @@ enum Item {
     },
     Array(usize),
     Record(usize),
-    /// The n-th of the items that are neither plain nor repeats. So shared parts stay shared, and cannot multiply.
+    /// The n-th of the items that are neither immediates nor repeats. So shared parts stay shared, and cannot multiply.
     Again(usize),
 }
 
@@ -81,7 +79,7 @@ struct Packer<'a> {
     finished: usize,
 }
 
-impl<'s> Scope<'s> {
+impl<'s> HandleScope<'s> {
     /// Copies a message out of the heap, splatting every record.
     pub fn pack(&mut self, message: Local<'s>) -> Outcome<Parcel> {
         let heap = self.heap();
@@ -101,7 +99,7 @@ impl<'s> Scope<'s> {
         let Contents { items, bytes, wide_characters, memory, .. } = &mut *packer.parcel;
         let size =
             items.capacity() * size_of::<Item>() + bytes.capacity() + wide_characters.capacity() * size_of::<char>();
-        packer.heap.hand_over_scratch(memory, OVERHEAD + size)?;
+        packer.heap.account.hand_over_scratch(memory, OVERHEAD + size)?;
         Ok(Parcel(packer.parcel))
     }
 
@@ -114,7 +112,7 @@ impl<'s> Scope<'s> {
         let (mut parts, mut finished): (SmallVec<[Value; 16]>, SmallVec<[Value; 4]>) = Default::default();
         for (position, item) in parcel.items.iter().enumerate() {
             let value = match *item {
-                Item::Plain(bits) => Value::raw(bits),
+                Item::Immediate(value) => value.into(),
                 Item::Narrow(ref range) => heap.prepaid_text_of(Units::Narrow(&parcel.bytes[range.clone()]))?.into(),
                 Item::Wide(ref range) => {
                     heap.prepaid_text_of(Units::Wide(&parcel.wide_characters[range.clone()]))?.into()
@@ -135,7 +133,7 @@ impl<'s> Scope<'s> {
                 }
             };
             value.freeze();
-            if !matches!(item, Item::Plain(_) | Item::Again(_)) {
+            if !matches!(item, Item::Immediate(_) | Item::Again(_)) {
                 finished.push(value);
             }
             parts.push(value);
@@ -143,7 +141,7 @@ impl<'s> Scope<'s> {
         Ok(Local::new(parts.pop()))
     }
 
-    /// The note that [`Scope::unpack`] gave a message.
+    /// The note that [`HandleScope::unpack`] gave a message.
     pub fn note(&mut self, message: Local<'s>) -> Option<Local<'s>> {
         self.heap().own_field(message.0.as_record()?, Key::NOTE).map(Local::new)
     }
@@ -242,8 +240,8 @@ impl Packer<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, value: Value) -> Outcome<Item> {
-        if !value.is_pointer() && !value.is_function() {
-            return Ok(Item::Plain(value.bits()));
+        if let Some(immediate) = value.as_immediate().filter(|_| !value.is_function()) {
+            return Ok(Item::Immediate(immediate));
         }
         self.object_leaf(value)
     }

@@ -1,13 +1,12 @@
 //! Making and reading texts, arrays, records and blobs. Fuel and memory are charged as they are for a script.
 
-use super::{Local, Scope};
+use super::{HandleScope, Local};
 use crate::fault::Outcome;
-use crate::heap::{Heap, TextBuilder};
+use crate::heap::{Heap, TextBuilder, Value};
 use crate::library::{self, display, json, records};
 use crate::operators;
-use crate::value::Value;
 
-impl<'s> Scope<'s> {
+impl<'s> HandleScope<'s> {
     #[inline]
     pub(super) fn heap(&mut self) -> &mut Heap {
         &mut self.machine.heap

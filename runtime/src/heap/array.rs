@@ -3,9 +3,10 @@
 use std::iter::repeat_n;
 
 use super::object::{Header, Kind, Object};
+use super::types::Type;
+use super::value::{Tag, Value};
 use super::{Heap, WORD};
-use crate::fault::{Fault, FaultKind, Outcome};
-use crate::value::{Tag, Value};
+use crate::fault::{Blame, Fault, FaultKind, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Array(Object);
@@ -97,13 +98,13 @@ impl Fault {
     #[cold]
     pub(crate) fn stone(value: Value) -> Fault {
         let (what, copy) = match value.type_of() {
-            crate::Type::Array => ("array", "array(x)"),
-            crate::Type::Record => ("record", "object(x)"),
+            Type::Array => ("array", "array(x)"),
+            Type::Record => ("record", "object(x)"),
             _ => ("blob", "blob.make(x)"),
         };
         Fault::new(FaultKind::Stone, format!("cannot change a stone {what}"))
             .with_help(format!("`{copy}` makes a copy that can be changed"))
-            .blaming(crate::Blame::Operand(0), "stone")
+            .blaming(Blame::Operand(0), "stone")
     }
 }
 

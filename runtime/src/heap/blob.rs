@@ -2,8 +2,8 @@
 
 use super::Heap;
 use super::object::{Header, Kind, Object};
+use super::value::{Tag, Value};
 use crate::fault::{Fault, Limit, Outcome};
-use crate::value::{Tag, Value};
 
 /// The most bits in a blob: 2 GiB.
 const MAX_BITS: usize = 1 << 34;
@@ -86,7 +86,7 @@ impl Heap {
         }
         // SAFETY: the buffer now holds all the bits, and every other view of them borrows the heap too.
         unsafe {
-            blob.0.init(0, [Value::raw(bits as u64)]);
+            blob.0.init(0, [Value::word(bits as u64)]);
             Ok(std::slice::from_raw_parts_mut(blob.buffer().bytes(), bits.div_ceil(8)))
         }
     }

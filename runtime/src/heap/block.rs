@@ -4,9 +4,9 @@ use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
+use super::value::Value;
 use super::{BLOCK_WORDS, FIRST_BLOCK_WORDS, WORD};
-use crate::budget::{Budget, Reservation};
-use crate::value::Value;
+use crate::limits::{Budget, Reservation};
 
 pub(super) struct Block {
     start: NonNull<Value>,

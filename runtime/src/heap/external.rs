@@ -4,8 +4,8 @@ use std::any::Any;
 
 use super::Heap;
 use super::object::{Header, Kind, Object};
+use super::value::{Tag, Value};
 use crate::fault::Outcome;
-use crate::value::{Tag, Value};
 
 /// What the table and the allocator use for each external, besides the thing itself.
 const OVERHEAD: usize = 96;

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use pit_linker::Static;
 
 use super::object::{Header, Kind, Object};
+use super::value::{Tag, Value};
 use super::{Class, Heap};
 use crate::code::Code;
 use crate::fault::Outcome;
-use crate::value::{Tag, Value};
 
 fn address_word<T>(pointer: *const T) -> Value {
-    Value::raw(pointer.expose_provenance() as u64)
+    Value::word(pointer.expose_provenance() as u64)
 }
 
 #[inline(always)]
@@ -169,29 +169,29 @@ impl Environment {
     /// # Safety
     /// The environment has more variables than `index`.
     #[inline(always)]
-    pub unsafe fn variable(self, index: usize) -> Cell {
-        Cell(self.0.slot(1 + index))
+    pub unsafe fn variable(self, index: usize) -> VariableRef {
+        VariableRef(self.0.slot(1 + index))
     }
 }
 
 /// A variable in the heap: a word of an environment or an instance, or the one word of a global that files share.
 #[derive(Clone, Copy)]
-pub(crate) struct Cell(*mut Value);
+pub(crate) struct VariableRef(*mut Value);
 
-impl Cell {
+impl VariableRef {
     /// The global in a static, or in the shared cell that the static points at.
     ///
     /// # Safety
     /// `slot` is a static of a live instance, and is not a cache or its key.
     #[inline(always)]
-    pub unsafe fn of_static(slot: *mut Value) -> Cell {
+    pub unsafe fn of_static(slot: *mut Value) -> VariableRef {
         // SAFETY: the caller vouches for the slot.
-        unsafe { *slot }.as_cell().unwrap_or(Cell(slot))
+        unsafe { *slot }.as_cell().unwrap_or(VariableRef(slot))
     }
 
     #[inline(always)]
     pub fn get(self) -> Value {
-        // SAFETY: a cell is a scanned word of a live object.
+        // SAFETY: a variable is a scanned word of a live object.
         unsafe { *self.0 }
     }
 }
@@ -248,8 +248,8 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn as_cell(self) -> Option<Cell> {
-        self.object_tagged(Tag::Cell).map(|cell| Cell(cell.slot(0)))
+    pub fn as_cell(self) -> Option<VariableRef> {
+        self.object_tagged(Tag::Cell).map(|cell| VariableRef(cell.slot(0)))
     }
 
     #[inline]
@@ -281,11 +281,8 @@ impl Value {
         }
     }
 
-    /// The name of a function, if it has one. A generator has that of the function that made it.
-    pub fn function_name(self) -> Option<String> {
-        if let Some(native) = self.as_native() {
-            return Some(native.name.to_owned());
-        }
+    /// [`Value::function_name`], for a closure, a generator or a function of the host.
+    pub fn name_in_heap(self) -> Option<String> {
         if let Some(external) = self.as_external() {
             return external.payload().as_flat_text().map(|name| name.units().chars().collect());
         }
@@ -394,14 +391,14 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub fn try_set_cell(&mut self, cell: Cell, value: Value) -> bool {
-        // SAFETY: a cell is a scanned word of a live object.
-        unsafe { self.try_store(cell.0, value) }
+    pub fn try_set_variable(&mut self, variable: VariableRef, value: Value) -> bool {
+        // SAFETY: a variable is a scanned word of a live object.
+        unsafe { self.try_store(variable.0, value) }
     }
 
-    pub fn set_cell(&mut self, cell: Cell, value: Value) {
-        // SAFETY: a cell is a scanned word of a live object.
-        unsafe { self.store(cell.0, value) }
+    pub fn set_variable(&mut self, variable: VariableRef, value: Value) {
+        // SAFETY: a variable is a scanned word of a live object.
+        unsafe { self.store(variable.0, value) }
     }
 
     /// A running generator with room for `slots`.
@@ -426,7 +423,7 @@ impl Heap {
         unsafe {
             object.init(0, [address_word(ip)]);
             self.store(object.slot(1), instance.value());
-            object.init(2, [Value::raw(slots.len() as u64)]);
+            object.init(2, [Value::word(slots.len() as u64)]);
             for (index, &value) in slots.iter().enumerate() {
                 let slot = object.slot(Generator::SLOTS + index);
                 if *slot != value {

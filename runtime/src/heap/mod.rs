@@ -11,54 +11,39 @@
 //!    collection scans it wherever it lies.
 //!
 //! Since nothing can be collected in the middle of an operation, one that finds no room is *set back*: it fails, the
-//! interpreter collects, and the operation starts again. `accounting.rs` says what that asks of native code.
+//! interpreter collects, and the operation starts again. `limits/account.rs` says what that asks of native code.
 
-mod accounting;
 mod array;
 mod blob;
 mod block;
-mod builder;
-mod cache;
-mod collect;
+mod charging;
 mod external;
 mod function;
-mod hashing;
-mod key_walk;
+mod gc;
 mod object;
-mod pace;
 mod record;
-mod rope;
-mod shape;
-mod sharing;
-mod table;
 mod text;
-mod trace;
-mod units;
+mod types;
+mod value;
 
 use std::sync::Arc;
 
-pub(crate) use accounting::{BYTES_PER_FUEL, Setback};
 pub(crate) use array::Array;
 pub(crate) use blob::Blob;
-pub(crate) use builder::TextBuilder;
-pub(crate) use cache::{FieldCache, TemplateCache};
-pub(crate) use collect::Extent;
-pub use collect::Statistics;
 pub(crate) use external::Class;
-pub(crate) use function::{Cell, Closure, Environment, Generator, GeneratorState, Instance};
+pub(crate) use function::{Closure, Environment, Generator, GeneratorState, Instance, VariableRef};
+pub use gc::Statistics;
+pub(crate) use gc::{Collector, Extent};
 pub(crate) use object::MAX_LENGTH;
-pub(crate) use record::{Key, Record};
-pub(crate) use rope::AnyText;
-pub(crate) use text::Text;
-pub(crate) use trace::Collector;
-pub(crate) use units::Units;
+pub(crate) use record::{FieldCache, Key, Record, TemplateCache};
+pub(crate) use text::{AnyText, Text, TextBuilder, Units};
+pub use types::Type;
+pub(crate) use value::{Immediate, MAX_EXACT, Tag, Value};
 
 use self::block::{Block, SpareBlocks};
 use self::object::{Header, Kind, Object};
-use crate::budget::{Budget, Reservation};
 use crate::fault::{Limit, Outcome};
-use crate::meter::Meter;
-use crate::value::Value;
+use crate::limits::{Account, Budget};
 
 const WORD: usize = size_of::<Value>();
 
@@ -78,9 +63,8 @@ pub(crate) struct Heap {
     /// The free part of the nursery.
     cursor: *mut Value,
     limit: *mut Value,
-    pub meter: Meter,
-    /// Whether the interpreter must leave its loop before the next instruction.
-    pub needs_attention: bool,
+    /// What the operations on objects are charged to.
+    pub account: Account,
     wants_collection: bool,
     nursery: Block,
     old: Vec<Block>,
@@ -92,19 +76,14 @@ pub(crate) struct Heap {
     spare: SpareBlocks,
     /// The old slots that may point into the nursery.
     remembered: Vec<*mut Value>,
-    shapes: shape::Shapes,
+    shapes: record::shape::Shapes,
     externals: external::Externals,
-    /// Everything that the heap holds, but for native buffers.
-    memory: Reservation,
-    scratch: Reservation,
-    restart: accounting::Restart,
-    pace: pace::Pace,
+    pacer: gc::Pacer,
     seed: u64,
     last_identity: u64,
     /// How many more allocations succeed. Tests set it, to fail each one in turn.
     allocations_left: Option<u64>,
     pub statistics: Statistics,
-    pub library: crate::library::State,
 }
 
 // SAFETY: the heap owns all that its pointers point at, and what it holds for the host is `Send`.
@@ -112,14 +91,13 @@ unsafe impl Send for Heap {}
 
 impl Heap {
     pub fn new(budget: Arc<Budget>) -> Heap {
-        let mut memory = Reservation::new(Arc::clone(&budget));
-        memory.force(FIRST_BLOCK_WORDS * WORD);
+        let mut account = Account::new(budget);
+        account.memory.force(FIRST_BLOCK_WORDS * WORD);
         let nursery = Block::required(FIRST_BLOCK_WORDS);
         Heap {
             cursor: nursery.start(),
             limit: nursery.end(),
-            meter: Meter::default(),
-            needs_attention: false,
+            account,
             wants_collection: false,
             nursery,
             old: Vec::new(),
@@ -128,33 +106,29 @@ impl Heap {
             scanned_pinned: 0,
             spare: SpareBlocks::default(),
             remembered: Vec::new(),
-            shapes: shape::Shapes::new(),
+            shapes: record::shape::Shapes::new(),
             externals: external::Externals::default(),
-            memory,
-            scratch: Reservation::new(budget),
-            restart: accounting::Restart::default(),
-            pace: pace::Pace::default(),
-            seed: hashing::fresh_seed(),
+            pacer: gc::Pacer::default(),
+            seed: record::fresh_seed(),
             last_identity: 0,
             allocations_left: None,
             statistics: Statistics::default(),
-            library: crate::library::State::default(),
         }
     }
 
     pub fn request_collection(&mut self) {
         self.wants_collection = true;
-        self.needs_attention = true;
+        self.account.needs_safepoint = true;
     }
 
     pub fn wants_collection(&self) -> bool {
         self.wants_collection
     }
 
-    /// Whether there is work for the next pause between instructions.
+    /// Whether there is work for the next safepoint.
     #[inline]
-    pub fn has_chores(&self) -> bool {
-        self.wants_collection || self.scratch.bytes() > 0 || self.is_overdrawn() || self.meter.is_slice_over()
+    pub fn has_safepoint_work(&self) -> bool {
+        self.wants_collection || self.account.has_safepoint_work()
     }
 
     /// Makes the allocation after the next `count` fail, once.
@@ -191,10 +165,10 @@ impl Heap {
         if let Some(left) = self.allocations_left {
             self.allocations_left = left.checked_sub(1);
             if left == 0 {
-                return Err(self.refuse_for_good());
+                return Err(self.account.refuse_for_good());
             }
         }
-        self.set_back_under_stress()?;
+        self.account.set_back_under_stress()?;
         // The collector traces an environment's variables from its old copy, so an environment has to move.
         if words >= LARGE_WORDS && header.kind() != Kind::Environment {
             return self.allocate_pinned(header);
@@ -203,7 +177,7 @@ impl Heap {
         self.limit = self.nursery.end();
         let young = self.bump(header, words);
         self.limit = self.cursor;
-        if young.is_none() || self.pace.stress {
+        if young.is_none() || self.pacer.stress {
             self.request_collection();
         }
         young.map_or_else(|| self.allocate_old(header), Ok)
@@ -289,7 +263,7 @@ impl Heap {
     fn remember(&mut self, slot: *mut Value) {
         let before = self.remembered.capacity();
         self.remembered.push(slot);
-        self.memory.force((self.remembered.capacity() - before) * WORD);
+        self.account.memory.force((self.remembered.capacity() - before) * WORD);
         if self.remembered.len() > MAX_REMEMBERED {
             self.request_collection();
         }

@@ -2,10 +2,9 @@
 
 use std::ptr::with_exposed_provenance_mut;
 
-use super::{Class, WORD};
+use super::WORD;
+use super::value::{Tag, Value};
 use crate::fault::{Limit, Outcome};
-use crate::native::Native;
-use crate::value::{Tag, Type, Value};
 
 /// The most elements in an array, characters in a text or fields in a record. A header holds 32 bits of length, and
 /// must not look like a pointer, which marks an object that has moved.
@@ -178,7 +177,8 @@ impl Object {
 
     #[inline(always)]
     pub fn value(self, tag: Tag) -> Value {
-        Value::tagged(tag, self.0.addr() as u64)
+        // SAFETY: this is the address of an object, and callers pass the tag of its kind.
+        unsafe { Value::tagged(tag, self.0.addr() as u64) }
     }
 
     #[inline(always)]
@@ -242,7 +242,7 @@ impl Value {
     #[inline(always)]
     pub(super) fn object_tagged(self, tag: Tag) -> Option<Object> {
         // Removing the expected tag both tests it and leaves the address.
-        let address = self.bits() ^ Value::tagged(tag, 0).bits();
+        let address = self.bits() ^ tag.bits();
         // SAFETY: callers pass pointers' tags, so by rule 3 the payload is the address of an object.
         (address >> 48 == 0).then(|| unsafe { Object::at(with_exposed_provenance_mut(address as usize)) })
     }
@@ -251,23 +251,6 @@ impl Value {
     #[inline(always)]
     pub(super) fn object_of_kind(self, kind: Kind) -> Option<Object> {
         self.object_tagged(Tag::Other).filter(|object| object.header().kind() == kind)
-    }
-
-    #[inline]
-    pub fn type_of(self) -> Type {
-        match self {
-            _ if self.is_number() => Type::Number,
-            _ if self.is_text() => Type::Text,
-            _ if self.has_tag(Tag::Record) => Type::Record,
-            _ if self.has_tag(Tag::Array) => Type::Array,
-            Value::NULL => Type::Null,
-            Value::TRUE | Value::FALSE => Type::Logical,
-            _ if self.has_tag(Tag::Actor) => Type::Actor,
-            _ if self.is_function() => Type::Function,
-            _ if self.as_blob().is_some() => Type::Blob,
-            _ if self.as_external().is_some_and(|external| external.class() == Class::Pattern) => Type::Pattern,
-            _ => Type::Host,
-        }
     }
 
     /// Whether it cannot be changed. Only arrays, records and blobs ever can.
@@ -290,17 +273,5 @@ impl Value {
 
     fn freezable(self) -> Option<Object> {
         self.object_tagged(Tag::Record).or(self.object_tagged(Tag::Array)).or_else(|| self.object_of_kind(Kind::Blob))
-    }
-
-    #[inline(always)]
-    pub fn as_native(self) -> Option<&'static Native> {
-        // SAFETY: only `From<&'static Native>` makes a value with this tag.
-        self.has_tag(Tag::Native).then(|| unsafe { &*with_exposed_provenance_mut::<Native>(self.payload() as usize) })
-    }
-}
-
-impl From<&'static Native> for Value {
-    fn from(native: &'static Native) -> Value {
-        Value::tagged(Tag::Native, std::ptr::from_ref(native).expose_provenance() as u64)
     }
 }

@@ -7,11 +7,11 @@ use pit_linker::Static;
 use super::call::Call;
 use super::retry::{Operation, Retry};
 use super::stack::Stack;
-use super::{Cursor, Event, Failure, Frame, LEAVE, Machine, Place};
+use super::{Cursor, Failure, Frame, LEAVE, Machine, Place, RunStatus};
 use crate::code::Code;
 use crate::fault::{Fault, FaultKind, Limit, Outcome};
+use crate::heap::Value;
 use crate::native::Task;
-use crate::value::Value;
 
 /// How often a host function may call back into a script that calls it. Each time takes native stack.
 const MAX_ACTIVATIONS: usize = 64;
@@ -223,18 +223,18 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn end_activation(&mut self) -> Event {
+    pub(super) fn end_activation(&mut self) -> RunStatus {
         // SAFETY: the call is back in the frame that it started with, and `begin_call` pushed one before that.
         let Frame { caller, out } = unsafe { self.stack.pop() };
         (self.cursor, self.sp) = (caller.copied(), out);
-        self.heap.needs_attention = self.heap.has_chores() || self.watcher.is_some();
+        self.heap.account.needs_safepoint = self.heap.has_safepoint_work() || self.watcher.is_some();
         let activation = self.activations.pop();
         if self.activations.latest.is_none() {
             self.shrink_stack();
         }
         match activation.map(|activation| activation.state) {
-            Some(State::Failed(failure)) => Event::Failed(failure),
-            _ => Event::Returned,
+            Some(State::Failed(failure)) => RunStatus::Failed(failure),
+            _ => RunStatus::Returned,
         }
     }
 
@@ -249,7 +249,7 @@ impl Machine {
     #[inline]
     pub(super) fn wait_for_host(&mut self, call: HostCall) {
         self.set_state(State::Waiting(call));
-        self.heap.needs_attention = true;
+        self.heap.account.needs_safepoint = true;
     }
 
     #[inline]
@@ -278,12 +278,12 @@ impl Machine {
         let &mut State::Waiting(waiting) = state else { return None };
         // A waiting state owns nothing, and forgetting it spares a call.
         std::mem::forget(std::mem::replace(state, State::Running));
-        if let Err(limit) = self.heap.check_limits() {
+        if let Err(limit) = self.heap.account.check_limits() {
             self.raise(limit.into());
             return None;
         }
-        self.heap.meter.end_slice_if_late();
-        self.heap.needs_attention = self.heap.has_chores() || self.watcher.is_some();
+        self.heap.account.meter.end_slice_if_late();
+        self.heap.account.needs_safepoint = self.heap.has_safepoint_work() || self.watcher.is_some();
         Some(waiting)
     }
 
@@ -307,7 +307,7 @@ impl Machine {
     /// Disrupts from the call that waits, with what ended a call that the host made meanwhile.
     pub(crate) fn pass_on_from_host(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
         // A limit that the inner call reached is still reached, and this is where it was met first.
-        let reached = self.heap.check_limits().err();
+        let reached = self.heap.account.check_limits().err();
         let is_that_limit = reached.is_some() && reason.as_ref().is_err_and(|fault| fault.limit() == reached);
         if (is_that_limit && self.waiting().is_some()) || self.stop_waiting().is_some() {
             self.set_state(State::Running);
@@ -318,7 +318,7 @@ impl Machine {
     /// Turns the call that waits into a call of `callee`.
     pub(crate) fn forward_from_host(&mut self, callee: Value, arguments: impl ExactSizeIterator<Item = Value>) {
         let Some(waiting) = self.stop_waiting() else { return };
-        self.heap.set_restartable(false);
+        self.heap.account.set_restartable(false);
         let mut call = Call { callee, this: Value::NULL, is_tail: false, ..waiting.call(&self.stack) };
         let outcome = match waiting.top {
             Some(_) => Err(Fault::new(FaultKind::Host, "a property must give its value at once")),

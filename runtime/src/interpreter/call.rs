@@ -4,9 +4,8 @@ use super::activation::HostCall;
 use super::retry::Operation;
 use super::{Cursor, Frame, Machine, RESUME_TASK};
 use crate::fault::{Blame, Fault, Outcome};
-use crate::heap::{Array, Closure, copy_few};
-use crate::native::{Action, Arguments, Body, Next, Task};
-use crate::value::Value;
+use crate::heap::{Array, Closure, Value, copy_few};
+use crate::native::{Action, Arguments, Implementation, Next, Task};
 
 /// A call that is about to be made. The slot below its arguments, and all above them, are free.
 #[derive(Clone, Copy)]
@@ -33,10 +32,15 @@ impl Machine {
         self.heap.charge(1)?;
         // SAFETY: the caller vouches for the call.
         unsafe {
-            match (call.callee.as_closure(), call.callee.as_native().map(|native| native.body)) {
+            match (call.callee.as_closure(), call.callee.as_native().map(|native| native.implementation)) {
                 (Some(closure), _) => self.enter(closure, call),
-                (_, Some(Body::Plain(body))) => {
-                    let value = body(&mut self.heap, call.arguments())?;
+                (_, Some(Implementation::Plain(implementation))) => {
+                    let value = implementation(&mut self.heap, call.arguments())?;
+                    self.complete(&call, value);
+                    Ok(())
+                }
+                (_, Some(Implementation::Stateful(implementation))) => {
+                    let value = implementation(&mut self.library, call.arguments())?;
                     self.complete(&call, value);
                     Ok(())
                 }
@@ -55,7 +59,7 @@ impl Machine {
     /// As for [`Machine::invoke`].
     #[inline(never)]
     pub(super) unsafe fn invoke_or_fail(&mut self, call: Call) {
-        self.heap.checkpoint();
+        self.heap.account.checkpoint();
         let saved = HostCall::new(&self.stack, &call, None);
         // SAFETY: the caller vouches for the call.
         if let Err(fault) = unsafe { self.invoke(call) } {
@@ -66,7 +70,9 @@ impl Machine {
     /// Whether there is fuel for a call, a free frame, and room for one whose arguments start here.
     #[inline(always)]
     pub(super) fn can_enter(&self, arguments: *mut Value) -> bool {
-        self.heap.meter.tick > 0 && arguments <= self.stack.limit && self.stack.frame_top < self.stack.frame_end
+        self.heap.account.meter.countdown > 0
+            && arguments <= self.stack.limit
+            && self.stack.frame_top < self.stack.frame_end
     }
 
     /// # Safety
@@ -84,7 +90,7 @@ impl Machine {
     /// A frame fits at `fp`, above a free slot.
     #[inline(always)]
     pub(super) unsafe fn enter_filled(&mut self, closure: Closure, fp: *mut Value) -> Cursor {
-        self.heap.meter.tick -= 1;
+        self.heap.account.meter.countdown -= 1;
         // SAFETY: the caller vouches for the slot.
         unsafe { fp.sub(1).write(closure.environment()) };
         Cursor { ip: closure.entry(), fp, statics: closure.instance().statics() }
@@ -184,9 +190,14 @@ impl Machine {
                 if let Some(closure) = call.callee.as_closure() {
                     return self.enter(closure, call);
                 } else if let Some(native) = call.callee.as_native() {
-                    let action = match native.body {
-                        Body::Plain(body) => Action::Return(body(&mut self.heap, call.arguments())?),
-                        Body::Calling(body) => body(&mut self.heap, call.arguments())?,
+                    let action = match native.implementation {
+                        Implementation::Plain(implementation) => {
+                            Action::Return(implementation(&mut self.heap, call.arguments())?)
+                        }
+                        Implementation::Stateful(implementation) => {
+                            Action::Return(implementation(&mut self.library, call.arguments())?)
+                        }
+                        Implementation::Calling(implementation) => implementation(&mut self.heap, call.arguments())?,
                     };
                     match action {
                         Action::Return(value) => {
@@ -212,7 +223,7 @@ impl Machine {
                     return Err(not_a_function(call.callee));
                 }
                 *replacement = Some(HostCall::new(&self.stack, &call, None));
-                self.heap.checkpoint();
+                self.heap.account.checkpoint();
                 self.heap.charge(1)?;
             }
         }

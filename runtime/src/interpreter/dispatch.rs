@@ -8,10 +8,10 @@ use std::marker::PhantomData;
 
 use pit_linker::isa::Op;
 
-use super::at::{At, Here};
+use super::context::{FastContext, SlowContext};
 use super::{Cursor, Machine};
 use crate::fault::Outcome;
-use crate::value::Value;
+use crate::heap::Value;
 
 /// Proof that a handler has passed control on.
 pub(super) struct Exit(());
@@ -25,18 +25,18 @@ pub(super) struct Table([Entry; 256]);
 pub(super) trait Handler {
     /// The common case. It calls no function and takes the address of no local, so it needs no native frame.
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        at.slow()
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        cx.slow()
     }
 
     /// A case that is less common, under the same rules. It is kept apart so that `fast` needs few registers.
     #[inline(always)]
-    fn second<F: Form>(at: At<F>) -> Exit {
-        at.slow()
+    fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        cx.slow()
     }
 
     /// Every case that the others leave. It moves the machine's cursor on, unless it fails.
-    fn slow<F: Form>(_: Here<F>) -> Outcome<()> {
+    fn slow<M: AddressingMode>(_: SlowContext<M>) -> Outcome<()> {
         unreachable!("`fast` handles every case")
     }
 }
@@ -48,18 +48,18 @@ pub(super) trait Opcode {
 }
 
 /// An opcode, the width of its operands, and what is known to follow it.
-pub(super) trait Form {
+pub(super) trait AddressingMode {
     const OP: Op;
     const WIDE: bool;
     type Handler: Handler;
     type Then: Continuation;
     /// The same instruction, with nothing known to follow.
-    type Alone: Form;
+    type Alone: AddressingMode;
 }
 
 pub(super) struct Encoded<O, const WIDE: bool, Then>(PhantomData<(O, Then)>);
 
-impl<O: Opcode, const WIDE: bool, Then: Continuation> Form for Encoded<O, WIDE, Then> {
+impl<O: Opcode, const WIDE: bool, Then: Continuation> AddressingMode for Encoded<O, WIDE, Then> {
     const OP: Op = O::OP;
     const WIDE: bool = WIDE;
     type Handler = O::Handler;
@@ -89,7 +89,7 @@ impl<O: Opcode, const WIDE: bool, Then: Continuation> Continuation for Encoded<O
     #[inline(always)]
     unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
         // SAFETY: the caller vouches that the instruction has this form.
-        O::Handler::fast::<Self>(unsafe { At::new(cursor, machine, table) })
+        O::Handler::fast::<Self>(unsafe { FastContext::new(cursor, machine, table) })
     }
 }
 
@@ -105,9 +105,9 @@ unsafe fn fast<C: Continuation>(
 }
 
 /// # Safety
-/// The cursor keeps the interpreter's rules, and is at an instruction of the form `F`.
+/// The cursor keeps the interpreter's rules, and is at an instruction of the mode `M`.
 #[inline(never)]
-pub(super) unsafe fn second<F: Form>(
+pub(super) unsafe fn second<M: AddressingMode>(
     ip: *const u8,
     fp: *mut Value,
     statics: *mut Value,
@@ -115,14 +115,14 @@ pub(super) unsafe fn second<F: Form>(
     table: &'static Table,
 ) -> Exit {
     // SAFETY: the caller vouches for the form.
-    F::Handler::second::<F>(unsafe { At::new(Cursor { ip, fp, statics }, machine, table) })
+    M::Handler::second::<M>(unsafe { FastContext::new(Cursor { ip, fp, statics }, machine, table) })
 }
 
 /// # Safety
 /// As for [`second`].
 #[cold]
 #[inline(never)]
-pub(super) unsafe fn slow<F: Form>(
+pub(super) unsafe fn slow<M: AddressingMode>(
     ip: *const u8,
     fp: *mut Value,
     statics: *mut Value,
@@ -131,18 +131,18 @@ pub(super) unsafe fn slow<F: Form>(
 ) -> Exit {
     // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
     unsafe {
-        run_slow::<F>(ip, fp, statics, machine);
-        if machine.heap.needs_attention { Exit(()) } else { Dispatch::go(machine.cursor, machine, table) }
+        run_slow::<M>(ip, fp, statics, machine);
+        if machine.heap.account.needs_safepoint { Exit(()) } else { Dispatch::go(machine.cursor, machine, table) }
     }
 }
 
 /// Whatever needs a native frame has one here, and has given it up by the time of the next dispatch.
 #[inline(never)]
-unsafe fn run_slow<F: Form>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine) {
+unsafe fn run_slow<M: AddressingMode>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine) {
     machine.cursor = Cursor { ip, fp, statics };
-    machine.heap.checkpoint();
+    machine.heap.account.checkpoint();
     // SAFETY: `slow` vouches for the form.
-    if let Err(fault) = F::Handler::slow::<F>(unsafe { Here::new(machine.cursor, machine) }) {
+    if let Err(fault) = M::Handler::slow::<M>(unsafe { SlowContext::new(machine.cursor, machine) }) {
         machine.fail_instruction(fault);
     }
 }
@@ -212,7 +212,7 @@ pit_linker::with_instructions!(tables);
 static STOPS: Table = Table([stop as Entry; 256]);
 
 impl Machine {
-    /// Runs until something needs attention.
+    /// Runs until a safepoint is needed.
     ///
     /// # Safety
     /// The cursor keeps the interpreter's rules.
@@ -224,7 +224,7 @@ impl Machine {
                 Dispatch::go(self.cursor, self, &HANDLERS);
                 return;
             }
-            while !self.heap.needs_attention && self.heap.meter.tick >= 0 {
+            while !self.heap.account.needs_safepoint && self.heap.account.meter.countdown >= 0 {
                 let Cursor { ip, fp, statics } = self.cursor;
                 HANDLERS.0[usize::from(*ip)](ip, fp, statics, self, &STOPS);
             }

@@ -3,8 +3,7 @@
 use super::call::Call;
 use super::{Cursor, Machine};
 use crate::fault::{Blame, Fault, Outcome};
-use crate::heap::{Generator, GeneratorState, Instance};
-use crate::value::Value;
+use crate::heap::{Generator, GeneratorState, Instance, Value};
 
 impl Machine {
     /// The generator whose frame is at the cursor.

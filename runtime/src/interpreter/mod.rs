@@ -11,8 +11,8 @@
 //! 5. No script call recurses in Rust. A call pushes a [`Frame`], and a call of the host leaves [`Machine::run`].
 
 mod activation;
-mod at;
 mod call;
+mod context;
 mod dispatch;
 mod generator;
 mod handlers;
@@ -33,11 +33,10 @@ pub use watch::Watch;
 
 use self::activation::{Activations, State};
 use self::stack::{Frame, Stack};
-use crate::budget::Budget;
 use crate::fault::Limit;
-use crate::heap::{Extent, Heap, Instance, Statistics};
-use crate::meter::{Slice, StopSignal};
-use crate::value::Value;
+use crate::heap::{Extent, Heap, Instance, Statistics, Value};
+use crate::limits::{Budget, Slice, StopSignal};
+use crate::native::LibraryState;
 
 /// What the frames of the runtime itself run.
 static OWN_CODE: [u8; 2] = [Op::ResumeTask.opcode(), Op::Leave.opcode()];
@@ -72,12 +71,12 @@ impl Cursor {
 
 /// Why [`Machine::run`] has returned.
 #[derive(Debug)]
-pub enum Event {
-    /// The call is over, and [`Scope::result`](crate::Scope::result) is its value.
+pub enum RunStatus {
+    /// The call is over, and [`HandleScope::result`](crate::HandleScope::result) is its value.
     Returned,
     /// The call is over, since nothing handled a disruption or a limit was reached.
     Failed(Box<Failure>),
-    /// The script waits for [`Scope::reply`](crate::Scope::reply) to its call of a host function.
+    /// The script waits for [`HandleScope::reply`](crate::HandleScope::reply) to its call of a host function.
     HostCall,
     /// The slice of fuel is used up.
     Paused,
@@ -103,6 +102,7 @@ pub struct Machine {
     shortage: Option<Box<retry::Shortage>>,
     pub(crate) handles: roots::Handles,
     watcher: Option<Box<watch::Watcher>>,
+    library: LibraryState,
 }
 
 // SAFETY: its pointers are into memory that it owns, or into images that it keeps alive and that never change.
@@ -124,23 +124,24 @@ impl Machine {
             shortage: None,
             handles: roots::Handles::default(),
             watcher: None,
+            library: LibraryState::default(),
         }
     }
 
-    /// Goes on with the latest call that [`Scope::begin_call`](crate::Scope::begin_call) began.
+    /// Goes on with the latest call that [`HandleScope::begin_call`](crate::HandleScope::begin_call) began.
     #[inline]
-    pub fn run(&mut self) -> Event {
+    pub fn run(&mut self) -> RunStatus {
         loop {
-            let Some(activation) = self.activations.last() else { return Event::Returned };
+            let Some(activation) = self.activations.last() else { return RunStatus::Returned };
             match activation.state {
-                State::Running if self.heap.needs_attention || self.heap.meter.tick < 0 => {
-                    if let Some(event) = self.attend() {
+                State::Running if self.heap.account.needs_safepoint || self.heap.account.meter.countdown < 0 => {
+                    if let Some(event) = self.safepoint() {
                         return event;
                     }
                 }
                 // SAFETY: the call is running, so the cursor is where a handler or `invoke` left it.
                 State::Running => unsafe { self.execute() },
-                State::Waiting(_) => return Event::HostCall,
+                State::Waiting(_) => return RunStatus::HostCall,
                 State::SetBack(_) => {
                     if let Some(event) = self.retry() {
                         return event;
@@ -151,29 +152,29 @@ impl Machine {
         }
     }
 
-    /// Does what can only be done between two instructions.
+    /// Does what can only be done between two instructions: looks at the limits, collects and pauses.
     #[cold]
-    fn attend(&mut self) -> Option<Event> {
-        let is_tick_over = self.heap.meter.tick < 0;
-        if is_tick_over && let Err(fault) = self.heap.settle() {
+    fn safepoint(&mut self) -> Option<RunStatus> {
+        let is_grant_spent = self.heap.account.meter.countdown < 0;
+        if is_grant_spent && let Err(fault) = self.heap.account.refill() {
             self.raise(fault);
             return None;
         }
         if self.heap.wants_collection() && self.must_give_way_to_collect(self.heap.due_extent()) {
-            return Some(Event::Overrun);
+            return Some(RunStatus::Overrun);
         }
-        let checks_cap = is_tick_over || self.heap.wants_collection() || self.heap.is_overdrawn();
-        self.tidy_up();
+        let checks_cap = is_grant_spent || self.heap.wants_collection() || self.heap.account.is_overdrawn();
+        self.collect_if_due();
         // A collection cannot fail, so its survivors may have pushed the heap past the cap, as may an overdraft.
         if checks_cap && !self.is_within_cap() {
             self.set_back_for_cap();
             return None;
         }
-        if self.heap.meter.is_slice_over() && self.may_pause() {
-            return Some(Event::Paused);
+        if self.heap.account.meter.is_slice_over() && self.may_pause() {
+            return Some(RunStatus::Paused);
         }
-        self.heap.needs_attention = false;
-        self.watch(is_tick_over)
+        self.heap.account.needs_safepoint = false;
+        self.watch(is_grant_spent)
     }
 
     fn may_pause(&self) -> bool {
@@ -182,25 +183,27 @@ impl Machine {
 
     /// Whether a collection would be too long for the slice, and can be left until the machine runs again.
     fn must_give_way_to_collect(&self, extent: Extent) -> bool {
-        extent >= Extent::Full && self.heap.meter.is_past_allowance(self.heap.collection_work()) && self.may_pause()
+        extent >= Extent::Full
+            && self.heap.account.meter.is_past_allowance(self.heap.collection_work())
+            && self.may_pause()
     }
 
     fn is_within_cap(&mut self) -> bool {
-        self.heap.forget_overdraft();
+        self.heap.account.forget_overdraft();
         self.budget().has_room_for(0)
     }
 
     /// Frees native buffers, and collects if that is due.
     #[inline]
-    pub(crate) fn tidy_up(&mut self) {
-        self.heap.release_scratch();
+    pub(crate) fn collect_if_due(&mut self) {
+        self.heap.account.release_scratch();
         if self.heap.wants_collection() {
-            self.collect_as_due();
+            self.collect_now();
         }
     }
 
     #[cold]
-    fn collect_as_due(&mut self) {
+    fn collect_now(&mut self) {
         let extent = self.heap.due_extent();
         if !self.must_give_way_to_collect(extent) {
             self.clear_dead_slots_before(extent);
@@ -210,7 +213,7 @@ impl Machine {
 
     /// Frees everything that cannot be reached, and gives back the room that was kept for speed.
     pub fn collect_garbage(&mut self) {
-        self.heap.release_scratch();
+        self.heap.account.release_scratch();
         self.collect(Extent::Thorough);
         self.trim_stack();
     }
@@ -221,17 +224,17 @@ impl Machine {
         self.collect_garbage();
     }
 
-    /// Whether work in a [`Scope`](crate::Scope) has passed the cap, and nothing has checked that since.
+    /// Whether work in a [`HandleScope`](crate::HandleScope) has passed the cap, and nothing has checked that since.
     #[inline]
     pub fn is_overdrawn(&self) -> bool {
-        self.heap.is_overdrawn()
+        self.heap.account.is_overdrawn()
     }
 
     /// Whether such work has left the heap past the cap. The caller then answers for that, and no script is stopped.
     #[inline]
     pub fn take_overdraft(&mut self) -> bool {
-        self.heap.is_overdrawn() && {
-            self.heap.release_scratch();
+        self.heap.account.is_overdrawn() && {
+            self.heap.account.release_scratch();
             !self.is_within_cap()
         }
     }
@@ -245,34 +248,34 @@ impl Machine {
     /// Takes note that the budget has been renewed.
     #[inline]
     pub fn restart_meter(&mut self) {
-        self.heap.restart_meter();
+        self.heap.account.restart_meter();
     }
 
     /// Makes a call that may pause do so after this slice.
     #[inline(always)]
     pub fn set_slice(&mut self, slice: Option<Slice>) {
-        self.heap.set_slice(slice);
+        self.heap.account.set_slice(slice);
     }
 
     /// Lets another thread stop its scripts.
     pub fn set_stop_signal(&mut self, signal: Arc<StopSignal>) {
-        self.heap.meter.stop_signal = Some(signal);
+        self.heap.account.meter.stop_signal = Some(signal);
     }
 
     /// Whether its [`StopSignal`] says that no further call of the host may begin.
     #[inline]
     pub fn is_stopped(&self) -> bool {
-        self.heap.meter.is_stopped()
+        self.heap.account.meter.is_stopped()
     }
 
     /// Fails if the script has to stop. A limit that has been reached stays so until [`Machine::restart_meter`].
     pub fn check_limits(&mut self) -> Result<(), Limit> {
-        self.heap.check_limits()
+        self.heap.account.check_limits()
     }
 
     /// All the fuel that it has burnt.
     pub fn fuel_burnt(&self) -> u64 {
-        self.heap.meter.burnt()
+        self.heap.account.meter.burnt()
     }
 
     /// Sets how deeply calls may nest.

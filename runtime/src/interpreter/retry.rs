@@ -1,9 +1,10 @@
-//! Running an operation again after it has been set back. `heap/accounting.rs` says when that happens.
+//! Running an operation again after it has been set back. `limits/account.rs` says when that happens.
 
 use super::activation::{HostCall, State};
-use super::{Event, Machine};
+use super::{Machine, RunStatus};
 use crate::fault::{Fault, Limit};
-use crate::heap::{Extent, Setback};
+use crate::heap::Extent;
+use crate::limits::Setback;
 
 /// How often one operation is tried. Other threads can fill the room that was made for it, so once is not enough.
 const MAX_ATTEMPTS: u8 = 4;
@@ -52,7 +53,7 @@ impl Machine {
     /// Sets the operation back if that may help, and otherwise disrupts or stops.
     #[cold]
     pub(super) fn fail(&mut self, fault: Fault, operation: Operation) {
-        match self.heap.set_back(&fault) {
+        match self.heap.account.set_back(&fault) {
             Some(setback) => self.set_back(operation, setback),
             None => self.raise(fault),
         }
@@ -71,7 +72,7 @@ impl Machine {
 
     fn set_back(&mut self, operation: Operation, setback: Setback) {
         self.set_state(State::SetBack(Box::new(Retry { operation, setback, requests: None })));
-        self.heap.needs_attention = true;
+        self.heap.account.needs_safepoint = true;
     }
 
     fn pending_retry(&mut self) -> Option<&mut Retry> {
@@ -80,7 +81,7 @@ impl Machine {
 
     /// Clears the way for the operation that was set back, and then lets it run again.
     #[cold]
-    pub(super) fn retry(&mut self) -> Option<Event> {
+    pub(super) fn retry(&mut self) -> Option<RunStatus> {
         let (may_pause, must_give_way) = (self.may_pause(), self.must_give_way_to_collect(Extent::Thorough));
         let retry = self.pending_retry()?;
         match (retry.setback, retry.requests, retry.operation) {
@@ -88,11 +89,11 @@ impl Machine {
             (Setback::Overrun, ..) => {
                 retry.setback = Setback::Ready;
                 if may_pause {
-                    return Some(Event::Overrun);
+                    return Some(RunStatus::Overrun);
                 }
-                self.heap.meter.lift_allowance();
+                self.heap.account.meter.lift_allowance();
             }
-            (Setback::Memory { .. }, None, _) if must_give_way => return Some(Event::Overrun),
+            (Setback::Memory { .. }, None, _) if must_give_way => return Some(RunStatus::Overrun),
             (Setback::Memory { needed }, None, _) => self.collect_for(needed),
             (Setback::Memory { needed }, Some(requests), operation) => {
                 retry.requests = Some(requests + 1);
@@ -101,7 +102,7 @@ impl Machine {
                 if attempts < MAX_ATTEMPTS && self.budget().has_room_for(needed) && (attempts == 1 || requests > 0) {
                     self.run_again(operation);
                 } else if attempts < MAX_ATTEMPTS && requests < MAX_REQUESTS {
-                    return Some(Event::OutOfMemory);
+                    return Some(RunStatus::OutOfMemory);
                 } else {
                     self.shortage = None;
                     self.set_state(State::Running);

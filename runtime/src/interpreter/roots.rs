@@ -5,8 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::{Cursor, Frame, LEAVE, Machine};
-use crate::heap::{Collector, Extent};
-use crate::value::Value;
+use crate::heap::{Collector, Extent, Value};
 
 /// An ordinary full collection looks for dead slots only in a heap of this size.
 const LEAST_HEAP_ANALYSED: usize = 4 << 20;

@@ -4,8 +4,8 @@ use std::ptr::null_mut;
 
 use super::{Cursor, LEAVE, Machine};
 use crate::fault::{Fault, FaultKind, Limit, Outcome};
+use crate::heap::Value;
 use crate::native::Task;
-use crate::value::Value;
 
 /// How deeply calls may nest, unless the host says otherwise.
 const DEFAULT_MAX_DEPTH: usize = 200_000;

@@ -9,8 +9,7 @@ use super::activation::State;
 use super::{Cursor, Handle, LEAVE, Machine};
 use crate::code::Code;
 use crate::fault::{Cause, Fault, Outcome};
-use crate::heap::{Environment, GeneratorState, Heap, Instance};
-use crate::value::Value;
+use crate::heap::{Environment, GeneratorState, Heap, Instance, Value};
 
 /// A trace that gets this long loses its middle half.
 const MAX_TRACE: usize = 256;
@@ -117,7 +116,7 @@ impl Machine {
     }
 
     fn unwind(&mut self, mut disruption: Caught, mut is_traced: bool) {
-        self.heap.needs_attention = true;
+        self.heap.account.needs_safepoint = true;
         let mut is_caller = false;
         while self.cursor.ip != LEAVE {
             if let Some(instance) = self.cursor.instance() {

@@ -7,15 +7,15 @@ use pit_linker::isa::{Operand, decode};
 
 use super::activation::State;
 use super::unwind::{extend_trace, offset_in};
-use super::{Cursor, Event, Machine, Place};
+use super::{Cursor, Machine, Place, RunStatus};
 use crate::code::Code;
-use crate::value::Value;
+use crate::heap::Value;
 
 /// Fuel runs out only at calls and backward jumps. Going on for up to this many instructions spreads the samples over
 /// the lines in between.
 const MAX_DRIFT: u32 = 32;
 
-/// When [`Machine::run`] returns [`Event::Watched`].
+/// When [`Machine::run`] returns [`RunStatus::Watched`].
 #[derive(Clone, Copy, Debug)]
 pub enum Watch {
     /// Before each instruction of a script.
@@ -36,12 +36,12 @@ impl Machine {
     /// Starts or stops watching.
     pub fn set_watch(&mut self, watch: Option<Watch>) {
         self.watcher = watch.map(|watch| Box::new(Watcher { watch, last: Instant::now(), is_shown: false, noise: 1 }));
-        self.heap.needs_attention = true;
+        self.heap.account.needs_safepoint = true;
         // An instruction that ran again would be shown twice.
-        self.heap.meter.is_stressed &= !matches!(watch, Some(Watch::Steps));
+        self.heap.account.meter.is_stressed &= !matches!(watch, Some(Watch::Steps));
     }
 
-    pub(super) fn watch(&mut self, is_tick_over: bool) -> Option<Event> {
+    pub(super) fn watch(&mut self, is_grant_spent: bool) -> Option<RunStatus> {
         let watcher = self.watcher.as_mut()?;
         match watcher.watch {
             Watch::Steps => {
@@ -51,8 +51,8 @@ impl Machine {
                     // SAFETY: the call is running.
                     unsafe { self.step() };
                 }
-                self.heap.needs_attention = true;
-                is_due.then_some(Event::Watched)
+                self.heap.account.needs_safepoint = true;
+                is_due.then_some(RunStatus::Watched)
             }
             Watch::Every(period) => {
                 let now = Instant::now();
@@ -61,13 +61,13 @@ impl Machine {
                 }
                 watcher.last = now;
                 watcher.noise = watcher.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-                for _ in 0..if is_tick_over { (watcher.noise >> 16) % MAX_DRIFT } else { 0 } {
-                    if !self.heap.needs_attention && self.is_running() {
+                for _ in 0..if is_grant_spent { (watcher.noise >> 16) % MAX_DRIFT } else { 0 } {
+                    if !self.heap.account.needs_safepoint && self.is_running() {
                         // SAFETY: the call is running.
                         unsafe { self.step() };
                     }
                 }
-                Some(Event::Watched)
+                Some(RunStatus::Watched)
             }
         }
     }

@@ -2,12 +2,11 @@
 
 use std::iter::repeat_n;
 
-use super::callbacks;
+use super::{callbacks, position};
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Record, Units};
+use crate::heap::{Array, Heap, Record, Units, Value};
 use crate::native::{Action, Arguments, Native};
 use crate::operators;
-use crate::value::Value;
 
 /// How many characters are reversed between two looks at the limits.
 const PIECE: usize = 1 << 16;
@@ -42,13 +41,6 @@ fn array(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
         return Ok(super::texts::split(heap, text, second)?.into());
     }
     Ok(source.as_record().map(|record| keys(heap, record)).transpose()?.into())
-}
-
-/// Where a slice's `from` or `to` lies in `0..=length`. `None` if it is neither an integer nor `null`.
-pub(super) fn position(given: Value, length: usize, default: usize) -> Option<usize> {
-    let Some(given) = given.given() else { return Some(default) };
-    let (given, length) = (given.as_integer()?, length as i64);
-    Some(if given < 0 { given + length } else { given }.clamp(0, length) as usize)
 }
 
 fn slice(heap: &mut Heap, source: Array, from: Value, to: Value) -> Outcome<Option<Array>> {

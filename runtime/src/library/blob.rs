@@ -4,12 +4,11 @@ use std::ops::{Range, RangeInclusive};
 
 use super::unsuitable;
 use crate::fault::{Fault, Outcome};
-use crate::formats::bits::{self, BitWriter, Bits, MAX_FIT_BITS};
-use crate::formats::dec64;
-use crate::formats::number_print::NumberBuffer;
-use crate::heap::{Blob, Heap};
+use crate::heap::{Blob, Heap, Value};
+use crate::heapless::bits::{self, BitWriter, Bits, MAX_FIT_BITS};
+use crate::heapless::number::dec64;
+use crate::heapless::number::print::NumberBuffer;
 use crate::native::{Arguments, Native};
-use crate::value::Value;
 
 /// The functions of the module. Each gets its arguments together with its name, for its errors.
 macro_rules! functions {

@@ -2,12 +2,11 @@
 //!
 //! Each has a function that checks the arguments, and a step that takes one result and makes the next call.
 
-use super::arrays::position;
+use super::position;
 use super::walk::{Plan, Walk};
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap};
+use crate::heap::{Array, Heap, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
-use crate::value::Value;
 
 pub(super) static INTRINSICS: [Native; 6] = [
     Native::calling("arrfor", arrfor),

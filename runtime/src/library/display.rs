@@ -4,23 +4,14 @@ use hashbrown::HashSet;
 use pit_linker::lexical::is_name;
 
 use crate::fault::{Limit, Outcome};
-use crate::formats::number_print::NumberBuffer;
-use crate::heap::{AnyText, Heap, Key, Text, TextBuilder, Units};
-use crate::value::{Type, Value};
+use crate::heap::{AnyText, Heap, Key, Text, TextBuilder, Type, Units, Value};
+use crate::heapless::number::print::NumberBuffer;
 
 /// So many open containers are quicker to search than to hash.
 const SHALLOW: usize = 16;
 
 /// A join of up to this many characters is built on the native stack. No text that is long enough to share fits.
 const SHORT_JOIN: usize = 96;
-
-impl Heap {
-    /// The text of a finite number.
-    #[inline]
-    pub fn number_text(&mut self, number: f64) -> Outcome<Text> {
-        self.text_of(Units::Narrow(NumberBuffer::new().print(number).as_bytes()))
-    }
-}
 
 /// Appends the display form of `value`.
 pub(crate) fn write(heap: &mut Heap, out: &mut TextBuilder, value: Value) -> Outcome<()> {

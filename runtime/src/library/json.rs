@@ -11,9 +11,8 @@ use self::encode::Style;
 pub(crate) use self::encode::{write_compact, write_quoted};
 use super::unsuitable;
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Array, Heap, Text, Units};
+use crate::heap::{Array, Heap, Text, Units, Value};
 use crate::native::{Action, Arguments, Native};
-use crate::value::Value;
 
 static FUNCTIONS: [Native; 2] = [Native::calling("encode", encode), Native::calling("decode", decode)];
 

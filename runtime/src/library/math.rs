@@ -3,10 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::Heap;
+use crate::heap::{Heap, Value};
 use crate::native::{Arguments, Native};
 use crate::operators::{floor, remainder};
-use crate::value::Value;
 
 const FUNCTIONS: usize = 13;
 

@@ -23,17 +23,8 @@ use std::sync::LazyLock;
 use hashbrown::HashMap;
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::Heap;
+use crate::heap::{Heap, Value};
 use crate::native::Native;
-use crate::value::Value;
-
-/// What the library keeps in each heap. It holds no values, since the collector does not visit it.
-#[derive(Default)]
-pub(crate) struct State {
-    random: Option<crate::formats::random::Random>,
-    #[cfg(feature = "patterns")]
-    spare: patterns::Spare,
-}
 
 static INTRINSICS: LazyLock<HashMap<&str, Value>> = LazyLock::new(|| {
     let tables: [&'static [Native]; 7] = [
@@ -91,6 +82,13 @@ pub fn module_names() -> impl Iterator<Item = &'static str> {
 #[cold]
 fn unsuitable(function: &str, wanted: &str, position: usize, given: Value) -> Fault {
     Fault::wrong_type(format!("`{function}` needs {wanted}, but got {}", given.described())).at(position, given)
+}
+
+/// Where a slice's `from` or `to` lies in `0..=length`. `None` if it is neither an integer nor `null`.
+fn position(given: Value, length: usize, default: usize) -> Option<usize> {
+    let Some(given) = given.given() else { return Some(default) };
+    let (given, length) = (given.as_integer()?, length as i64);
+    Some(if given < 0 { given + length } else { given }.clamp(0, length) as usize)
 }
 
 /// A stone record of functions and constants.

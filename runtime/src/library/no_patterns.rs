@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use crate::fault::{Fault, FaultKind, Outcome};
-use crate::heap::{Array, Heap, TextBuilder, Units};
-use crate::value::Value;
+use crate::heap::{Array, Heap, TextBuilder, Units, Value};
 
 pub(crate) fn new_pattern(_: &mut Heap, source: &str, flags: &str) -> Outcome<Value> {
     Err(Fault::new(FaultKind::Syntax, format!("cannot use /{source}/{flags}, since this build has no patterns"))

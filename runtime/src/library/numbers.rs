@@ -1,13 +1,12 @@
 //! The intrinsics that read, round and compare numbers, and the two for logicals.
 
 use crate::fault::Outcome;
-use crate::formats::number_parse;
-use crate::formats::radix::Radix;
-use crate::formats::rounding::{self, Rounding};
-use crate::heap::{Heap, Text, Units};
+use crate::heap::{Heap, MAX_EXACT, Text, Units, Value};
+use crate::heapless::number::radix::Radix;
+use crate::heapless::number::rounding::{self, Rounding};
+use crate::heapless::number::{self};
 use crate::native::{Arguments, Native};
 use crate::operators::{floor, remainder};
-use crate::value::{MAX_EXACT, Value};
 
 pub(super) static INTRINSICS: [Native; 16] = [
     Native::plain("number", number),
@@ -118,11 +117,11 @@ fn parse(heap: &mut Heap, text: Text, notation: Value) -> Outcome<Option<f64>> {
     }
     heap.charge(text.len() / 8)?;
     let source = heap.utf8(&text)?;
-    let Some(notation) = notation.given() else { return Ok(number_parse::parse(&source)) };
+    let Some(notation) = notation.given() else { return Ok(number::parse::parse(&source)) };
     let Some(style) = heap.text(notation)? else {
         return Ok(notation.as_number().and_then(Radix::new).and_then(|radix| radix.parse(&source)));
     };
     // A grouped number is copied without its separators.
     heap.reserve_scratch(source.len())?;
-    Ok(number_parse::parse_styled(&source, &heap.utf8(&style)?))
+    Ok(number::parse::parse_styled(&source, &heap.utf8(&style)?))
 }

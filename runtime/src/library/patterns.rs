@@ -1,14 +1,14 @@
 //! Patterns as values, and matching them within the limits on fuel and memory.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
 use pit_pattern::{Meter, Pattern, Scratch, Stopped};
 
-use crate::budget::Reservation;
 use crate::fault::{Fault, FaultKind, Limit, Outcome};
-use crate::heap::{Array, Class, Heap, TextBuilder, Units};
-use crate::value::Value;
+use crate::heap::{Array, Class, Heap, TextBuilder, Units, Value};
+use crate::limits::Reservation;
 
 /// Working memory up to this size is kept for the next match, and is not counted against the cap.
 const SPARE_BYTES: usize = 4096;
@@ -16,8 +16,10 @@ const SPARE_BYTES: usize = 4096;
 /// The matcher takes about this many steps in the time of one unit of fuel.
 const STEPS_PER_FUEL: u64 = 2;
 
-/// The working memory that a heap keeps between matches.
-pub(super) type Spare = Option<Box<Scratch>>;
+thread_local! {
+    /// The working memory of this thread's last match. What it held has no effect on a result, or on the fuel.
+    static SPARE: Cell<Option<Box<Scratch>>> = const { Cell::new(None) };
+}
 
 /// The value of the literal `/source/flags`.
 pub(crate) fn new_pattern(heap: &mut Heap, source: &str, flags: &str) -> Outcome<Value> {
@@ -70,7 +72,7 @@ impl Matcher {
         from: usize,
         read: impl FnOnce(&mut Heap, &Scratch) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
-        let mut scratch = heap.library.spare.take().unwrap_or_default();
+        let mut scratch = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
         let mut meter = HeapMeter { heap, memory: None, fault: None };
         let matched = match subject {
             Units::Narrow(units) => self.0.find(units, from, &mut scratch, &mut meter),
@@ -78,7 +80,10 @@ impl Matcher {
         };
         let Ok(matched) = matched else { return Err(meter.fault.unwrap_or_else(|| Limit::Memory.into())) };
         let found = matched.then(|| read(heap, &scratch)).transpose();
-        heap.library.spare = Some(scratch).filter(|scratch| scratch.size_in_bytes() <= SPARE_BYTES);
+        if scratch.size_in_bytes() <= SPARE_BYTES {
+            // A thread that is ending has nowhere to keep it.
+            let _ = SPARE.try_with(|spare| spare.set(Some(scratch)));
+        }
         found
     }
 }

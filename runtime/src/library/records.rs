@@ -4,9 +4,8 @@ use std::iter::successors;
 
 use super::walk::{Plan, Walk};
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Key, Record};
+use crate::heap::{Array, Heap, Key, Record, Type, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
-use crate::value::{Type, Value};
 
 pub(super) static INTRINSICS: [Native; 6] = [
     Native::calling("object", object),
@@ -179,9 +178,9 @@ fn freeze_part(heap: &mut Heap, part: Value, frozen: &mut Vec<Value>) -> Outcome
 
 #[cfg(test)]
 mod tests {
-    use crate::budget::Budget;
     use crate::heap::Heap;
-    use crate::value::Value;
+    use crate::heap::Value;
+    use crate::limits::Budget;
 
     #[test]
     fn a_stone_that_runs_out_of_fuel_freezes_nothing() {
@@ -192,12 +191,12 @@ mod tests {
         }
 
         heap.budget().renew(Some(500), None);
-        heap.restart_meter();
+        heap.account.restart_meter();
         assert!(super::stone(&mut heap, links[1000]).is_err());
         assert!(!links.iter().any(|link| link.is_stone()));
 
         heap.budget().renew(None, None);
-        heap.restart_meter();
+        heap.account.restart_meter();
         super::stone(&mut heap, links[1000]).unwrap();
         assert!(links.iter().all(|link| link.is_stone()));
     }

@@ -5,9 +5,8 @@ mod by_keys;
 
 use super::walk::{Plan, Walk};
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Key};
+use crate::heap::{Array, Heap, Key, Type, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
-use crate::value::{Type, Value};
 
 pub(super) static INTRINSICS: [Native; 1] = [Native::calling("sort", sort)];
 

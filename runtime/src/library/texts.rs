@@ -10,14 +10,12 @@ use pit_linker::lexical::is_space;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 pub(super) use self::searching::split;
-use super::arrays::position;
-use super::display;
+use super::{display, position};
 use crate::fault::Outcome;
-use crate::formats::number_format;
-use crate::formats::radix::Radix;
-use crate::heap::{AnyText, Blob, Heap, Text, TextBuilder, Units};
+use crate::heap::{AnyText, Blob, Heap, Text, TextBuilder, Units, Value};
+use crate::heapless::number;
+use crate::heapless::number::radix::Radix;
 use crate::native::{Arguments, Native};
-use crate::value::Value;
 
 pub(super) static INTRINSICS: [Native; 16] = [
     Native::plain("text", text),
@@ -66,7 +64,7 @@ fn text_or_empty(heap: &mut Heap, given: Value) -> Outcome<Option<Text>> {
 
 #[inline]
 fn first_character(heap: &mut Heap, value: Value) -> Outcome<Option<char>> {
-    let start = value.as_any_text().map(|text| heap.glance(text, 0..text.len().min(1))).transpose()?;
+    let start = value.as_any_text().map(|text| heap.peek(text, 0..text.len().min(1))).transpose()?;
     Ok(start.and_then(|(start, _)| start.first()))
 }
 
@@ -92,7 +90,7 @@ fn number_in(heap: &mut Heap, number: f64, notation: Value) -> Outcome<Option<Te
     let written = match heap.text(notation)? {
         Some(format) => {
             heap.charge(format.len() / 8)?;
-            number_format::format(number, &heap.utf8(&format)?)
+            number::format::format(number, &heap.utf8(&format)?)
         }
         None => notation.as_number().and_then(Radix::new).map(|radix| radix.print(number)),
     };
@@ -205,7 +203,7 @@ fn has_affix(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value
         Side::Start => 0..affix.len(),
         Side::End => spare..text.len(),
     };
-    let (text, range) = heap.glance(text, range)?;
+    let (text, range) = heap.peek(text, range)?;
     Ok((text.units().slice(range) == affix.units()).into())
 }
 

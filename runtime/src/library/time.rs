@@ -4,10 +4,9 @@ use std::borrow::Cow;
 
 use super::unsuitable;
 use crate::fault::{Fault, FaultKind, Outcome};
-use crate::formats::time::{self, EPOCH, FIELD_NAMES, Fields, Pattern, TimeError, Zone, quoted};
-use crate::heap::{Heap, Record, Text};
+use crate::heap::{Heap, Record, Text, Value};
+use crate::heapless::time::{self, EPOCH, FIELD_NAMES, Fields, Pattern, TimeError, Zone, quoted};
 use crate::native::{Arguments, Native};
-use crate::value::Value;
 
 static FUNCTIONS: [Native; 3] =
     [Native::plain("number", number), Native::plain("record", record), Native::plain("text", text)];

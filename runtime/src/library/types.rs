@@ -3,9 +3,8 @@
 use pit_linker::lexical::is_space;
 
 use crate::fault::Outcome;
-use crate::heap::Heap;
+use crate::heap::{Heap, MAX_EXACT, Type, Value};
 use crate::native::{Arguments, Native};
-use crate::value::{MAX_EXACT, Type, Value};
 
 /// How many characters are tested between two looks at the limits.
 const PIECE: usize = 1 << 16;

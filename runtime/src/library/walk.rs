@@ -1,8 +1,7 @@
 //! The state of a task that calls a function for each element of an array.
 
-use crate::heap::{AnyText, Array, Text};
+use crate::heap::{AnyText, Array, Text, Value};
 use crate::native::{Action, Next, Step, Task};
-use crate::value::Value;
 
 const SOURCE: usize = 0;
 const CALLBACK: usize = 1;
@@ -26,7 +25,7 @@ pub(super) trait Slots {
 /// A count as a task keeps it, which needs no conversion to a double and back.
 #[inline(always)]
 pub(super) fn count_word(count: usize) -> Value {
-    Value::raw(count as u64)
+    Value::word(count as u64)
 }
 
 impl Slots for Task {

@@ -1,9 +1,8 @@
 //! Reading and writing fields and elements.
 
-use super::habits;
+use super::method_hints;
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Array, Heap, Record};
-use crate::value::Value;
+use crate::heap::{Array, Heap, Record, Value};
 
 /// `target[key]`
 #[inline]
@@ -15,7 +14,7 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
         (Some(array), _, Some(index)) => Ok(array.at(index)),
         (_, Some(text), Some(index)) => Ok(heap.character_at(text, index)?.into()),
         (Some(_), ..) | (_, Some(_), _) if key.as_flat_text().is_some_and(|key| key.is("length")) => {
-            Err(habits::length(target))
+            Err(method_hints::length(target))
         }
         _ => Ok(Value::NULL),
     }
@@ -25,7 +24,7 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
 pub(crate) fn method(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> {
     match heap.text(key)? {
         Some(_) if target.parameter_count() == Some(2) => Ok(key),
-        Some(name) if target.as_record().is_none() && !target.is_null() => Err(habits::method(target, name)),
+        Some(name) if target.as_record().is_none() && !target.is_null() => Err(method_hints::method(target, name)),
         _ => get(heap, target, key),
     }
 }

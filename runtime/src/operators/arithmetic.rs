@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::{AnyText, Heap};
-use crate::value::{MAX_EXACT, Value};
+use crate::heap::{AnyText, Heap, MAX_EXACT, Value};
 
 const NULL_HELP: &str = "null comes from a missing field, element or argument, or from a result such as `1 / 0`";
 

@@ -2,7 +2,7 @@
 
 mod access;
 mod arithmetic;
-mod habits;
+mod method_hints;
 mod spread;
 
 pub(crate) use access::{append, contains, delete, get, length, method, pop, put};

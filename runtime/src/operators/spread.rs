@@ -1,9 +1,8 @@
 //! What takes a collection apart: spread, the rest of a destructuring, and the starts of `for…of` and `for…in`.
 
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Array, GeneratorState, Heap};
+use crate::heap::{Array, GeneratorState, Heap, Value};
 use crate::native::{Native, Next, Task};
-use crate::value::Value;
 
 /// Checks that `for…of` can visit `subject`.
 pub(crate) fn start_values(subject: Value) -> Outcome<()> {

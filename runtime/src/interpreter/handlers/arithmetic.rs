@@ -2,23 +2,23 @@
 
 use pit_linker::isa::type_bits;
 
-use super::{At, Exit, Form, Handler, Here, exact, op, truncate};
+use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, exact, op, truncate};
 use crate::fault::Outcome;
+use crate::heap::{Tag, Value};
 use crate::operators::{self, to_int32};
-use crate::value::{Tag, Value};
 
 impl Handler for op::Add {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let (a, b) = at.pair();
-        at.give_or_slow(Value::finite(a.float() + b.float()))
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let (a, b) = cx.pair();
+        cx.give_or_slow(Value::finite(a.float() + b.float()))
     }
 
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let (a, b) = at.pair();
-        let sum = operators::add(at.heap(), a, b)?;
-        at.done_with(sum)
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let (a, b) = cx.pair();
+        let sum = operators::add(cx.heap(), a, b)?;
+        cx.done_with(sum)
     }
 }
 
@@ -26,15 +26,15 @@ macro_rules! binary {
     ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let ($a, $b) = (at.input::<0>().float(), at.input::<1>().float());
-                at.give_or_slow(Value::finite($result))
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let ($a, $b) = (cx.input::<0>().float(), cx.input::<1>().float());
+                cx.give_or_slow(Value::finite($result))
             }
 
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let ($a, $b) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
-                at.done_with($result)
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let ($a, $b) = operators::numbers($symbol, cx.input::<0>(), cx.input::<1>())?;
+                cx.done_with($result)
             }
         }
     )*};
@@ -48,25 +48,25 @@ binary! {
 
 impl Handler for op::Mod {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        match (exact(at.input::<0>()), exact(at.input::<1>())) {
-            (Some(a @ 0..), Some(b @ 1..)) => at.give(Value::integer((a as u64 % b as u64) as i64)),
-            _ => at.slow(),
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        match (exact(cx.input::<0>()), exact(cx.input::<1>())) {
+            (Some(a @ 0..), Some(b @ 1..)) => cx.give(Value::integer((a as u64 % b as u64) as i64)),
+            _ => cx.slow(),
         }
     }
 
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let (a, b) = operators::numbers("%", at.input::<0>(), at.input::<1>())?;
-        at.done_with(operators::remainder(a, b))
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let (a, b) = operators::numbers("%", cx.input::<0>(), cx.input::<1>())?;
+        cx.done_with(operators::remainder(a, b))
     }
 }
 
 impl Handler for op::Pow {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let (a, b) = operators::numbers("**", at.input::<0>(), at.input::<1>())?;
-        at.done_with(operators::power(a, b))
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let (a, b) = operators::numbers("**", cx.input::<0>(), cx.input::<1>())?;
+        cx.done_with(operators::power(a, b))
     }
 }
 
@@ -75,15 +75,16 @@ macro_rules! unary {
     ($($op:ident $symbol:literal |$a:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let result = at.input::<0>().as_number().map(|$a| Value::raw(f64::to_bits($result)));
-                at.give_or_slow(result)
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                // SAFETY: the operand is finite, and so the result is.
+                let result = cx.input::<0>().as_number().map(|$a| unsafe { Value::finite_unchecked($result) });
+                cx.give_or_slow(result)
             }
 
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let $a = operators::number($symbol, 0, at.input::<0>())?;
-                at.done_with($result)
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let $a = operators::number($symbol, 0, cx.input::<0>())?;
+                cx.done_with($result)
             }
         }
     )*};
@@ -100,18 +101,18 @@ macro_rules! bitwise {
     ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let (left, right) = (truncate(at.input::<0>().float()), truncate(at.input::<1>().float()));
-                let (Some(_), Some(_)) = (left.checked_neg(), right.checked_neg()) else { return at.slow() };
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let (left, right) = (truncate(cx.input::<0>().float()), truncate(cx.input::<1>().float()));
+                let (Some(_), Some(_)) = (left.checked_neg(), right.checked_neg()) else { return cx.slow() };
                 let ($a, $b) = (left as i32, right as i32);
-                at.give(Value::integer($result.into()))
+                cx.give(Value::integer($result.into()))
             }
 
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let (left, right) = operators::numbers($symbol, at.input::<0>(), at.input::<1>())?;
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let (left, right) = operators::numbers($symbol, cx.input::<0>(), cx.input::<1>())?;
                 let ($a, $b) = (to_int32(left), to_int32(right));
-                at.done_with(Value::integer($result.into()))
+                cx.done_with(Value::integer($result.into()))
             }
         }
     )*};
@@ -128,38 +129,38 @@ bitwise! {
 
 impl Handler for op::Not {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let a = exact(at.input::<0>());
-        at.give_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let a = exact(cx.input::<0>());
+        cx.give_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
     }
 
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let a = to_int32(operators::number("~", 0, at.input::<0>())?);
-        at.done_with(Value::integer((!a).into()))
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let a = to_int32(operators::number("~", 0, cx.input::<0>())?);
+        cx.done_with(Value::integer((!a).into()))
     }
 }
 
 impl Handler for op::Floor {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let a = at.input::<0>().float();
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let a = cx.input::<0>().float();
         let whole = truncate(a);
-        if whole >= 0 && a >= 0.0 { at.give(Value::integer(whole)) } else { at.slow() }
+        if whole >= 0 && a >= 0.0 { cx.give(Value::integer(whole)) } else { cx.slow() }
     }
 
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let a = at.input::<0>().as_number();
-        at.done_with(a.map(operators::floor))
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let a = cx.input::<0>().as_number();
+        cx.done_with(a.map(operators::floor))
     }
 }
 
 impl Handler for op::Abs {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let a = at.input::<0>().float();
-        at.give(a.abs())
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let a = cx.input::<0>().float();
+        cx.give(a.abs())
     }
 }
 
@@ -167,13 +168,14 @@ macro_rules! extremes {
     ($($op:ident $wins:tt;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let (a, b) = (at.input::<0>().float(), at.input::<1>().float());
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let (a, b) = (cx.input::<0>().float(), cx.input::<1>().float());
                 if a.is_nan() || b.is_nan() {
                     std::hint::cold_path();
-                    return at.give(Value::NULL);
+                    return cx.give(Value::NULL);
                 }
-                at.give(Value::raw(f64::to_bits(if a $wins b { a } else { b })))
+                // SAFETY: both are numbers, and every number is finite.
+                cx.give(unsafe { Value::finite_unchecked(if a $wins b { a } else { b }) })
             }
         }
     )*};
@@ -186,33 +188,33 @@ extremes! {
 
 impl Handler for op::Length {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let a = at.input::<0>();
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let a = cx.input::<0>();
         match (a.as_array(), a.as_any_text()) {
-            (Some(array), _) => at.give(array.len()),
-            (_, Some(text)) => at.give(text.len()),
-            _ => at.slow(),
+            (Some(array), _) => cx.give(array.len()),
+            (_, Some(text)) => cx.give(text.len()),
+            _ => cx.slow(),
         }
     }
 
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let length = operators::length(at.input::<0>());
-        at.done_with(length)
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let length = operators::length(cx.input::<0>());
+        cx.done_with(length)
     }
 }
 
 impl Handler for op::IsType {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let bit = match at.input::<0>() {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let bit = match cx.input::<0>() {
             a if a.is_number() => type_bits::NUMBER,
             a if a.has_tag(Tag::Record) => type_bits::RECORD,
             a if a.has_tag(Tag::Array) => type_bits::ARRAY,
             a if a.is_text() => type_bits::TEXT,
             _ => type_bits::OTHER,
         };
-        let is_in_set = at.index() as u32 & bit != 0;
-        at.decide(is_in_set)
+        let is_in_set = cx.index() as u32 & bit != 0;
+        cx.decide(is_in_set)
     }
 }

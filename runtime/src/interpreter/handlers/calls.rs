@@ -1,50 +1,50 @@
 //! Calls, returns and generators.
 
-use super::{At, Exit, Form, Handler, Here, op};
+use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
-use crate::heap::{Closure, GeneratorState, copy_few};
+use crate::heap::{Closure, GeneratorState, Value, copy_few};
 use crate::interpreter::activation::State;
 use crate::interpreter::call::Call;
 use crate::interpreter::{Cursor, Frame};
-use crate::value::Value;
 
 /// Enters a closure that has all its arguments, if there is fuel, and room on both stacks.
 #[inline(always)]
-fn enter<F: Form>(mut at: At<F>, closure: Closure, this: Option<Value>, is_tail: bool) -> Exit {
-    let arguments = at.counted_start();
-    let is_possible = if is_tail { at.machine.heap.meter.tick > 0 } else { at.machine.can_enter(arguments) };
+fn enter<M: AddressingMode>(mut cx: FastContext<M>, closure: Closure, this: Option<Value>, is_tail: bool) -> Exit {
+    let arguments = cx.counted_start();
+    let is_possible =
+        if is_tail { cx.machine.heap.account.meter.countdown > 0 } else { cx.machine.can_enter(arguments) };
     if !is_possible {
-        return at.slow();
+        return cx.slow();
     }
     // SAFETY: there is a free frame, and room for the callee's slots. The verifier has checked that the arguments are
     // in this frame, above a slot for the environment.
     unsafe {
         let fp = if is_tail {
-            copy_few(std::ptr::slice_from_raw_parts(arguments, at.count()), at.cursor.fp);
-            at.cursor.fp
+            copy_few(std::ptr::slice_from_raw_parts(arguments, cx.count()), cx.cursor.fp);
+            cx.cursor.fp
         } else {
-            let frame = Frame { caller: Cursor { ip: at.next_ip(), ..at.cursor }, out: at.out() };
-            at.machine.push_frame_unchecked(frame);
+            let frame = Frame { caller: Cursor { ip: cx.next_ip(), ..cx.cursor }, out: cx.out() };
+            cx.machine.push_frame_unchecked(frame);
             arguments
         };
         if let Some(this) = this {
             fp.add(closure.parameters()).write(this);
         }
-        let start = at.machine.enter_filled(closure, fp);
-        at.go_to(start)
+        let start = cx.machine.enter_filled(closure, fp);
+        cx.go_to(start)
     }
 }
 
 /// The call that an instruction makes with its counted inputs.
 #[inline(always)]
-fn call_of<F: Form>(at: &Here<F>, this: Value, callee: Value, is_tail: bool) -> Call {
+fn call_of<M: AddressingMode>(cx: &SlowContext<M>, this: Value, callee: Value, is_tail: bool) -> Call {
     Call {
         callee,
         this,
-        arguments: at.counted_start(),
-        count: at.count(),
-        out: at.out(),
-        resume: at.next_ip(),
+        arguments: cx.counted_start(),
+        count: cx.count(),
+        out: cx.out(),
+        resume: cx.next_ip(),
         is_tail,
     }
 }
@@ -53,49 +53,49 @@ macro_rules! calls {
     ($($call:ident $method:ident $spread:ident $is_tail:literal;)*) => {$(
         impl Handler for op::$call {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                match at.input::<0>().as_closure() {
-                    Some(closure) if closure.takes_plainly(at.count().min(0xff) as u8) => enter(at, closure, None, $is_tail),
-                    _ => at.slow(),
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                match cx.input::<0>().as_closure() {
+                    Some(closure) if closure.takes_plainly(cx.count().min(0xff) as u8) => enter(cx, closure, None, $is_tail),
+                    _ => cx.slow(),
                 }
             }
 
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let call = call_of(&at, Value::NULL, at.input::<0>(), $is_tail);
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let call = call_of(&cx, Value::NULL, cx.input::<0>(), $is_tail);
                 // SAFETY: the verifier has checked the call's slots.
-                unsafe { at.machine.invoke(call) }
+                unsafe { cx.machine.invoke(call) }
             }
         }
 
         impl Handler for op::$method {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                match (at.input::<0>(), at.input::<1>().as_closure()) {
-                    (this, Some(closure)) if at.count() >= closure.parameters() && !closure.has_rest() => {
-                        enter(at, closure, Some(this), $is_tail)
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                match (cx.input::<0>(), cx.input::<1>().as_closure()) {
+                    (this, Some(closure)) if cx.count() >= closure.parameters() && !closure.has_rest() => {
+                        enter(cx, closure, Some(this), $is_tail)
                     }
-                    _ => at.slow(),
+                    _ => cx.slow(),
                 }
             }
 
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let call = call_of(&at, at.input::<0>(), at.input::<1>(), $is_tail);
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let call = call_of(&cx, cx.input::<0>(), cx.input::<1>(), $is_tail);
                 // SAFETY: the verifier has checked the call's slots.
-                unsafe { at.machine.invoke(call) }
+                unsafe { cx.machine.invoke(call) }
             }
         }
 
         impl Handler for op::$spread {
             #[inline(always)]
-            fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-                let mut call = call_of(&at, at.input::<0>(), at.input::<1>(), $is_tail);
-                let array = at.input::<2>().as_array();
+            fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+                let mut call = call_of(&cx, cx.input::<0>(), cx.input::<1>(), $is_tail);
+                let array = cx.input::<2>().as_array();
                 // SAFETY: the arguments go above the stack, and `spread` makes room for them.
                 unsafe {
-                    at.machine.spread(&mut call, array)?;
-                    at.machine.invoke(call)
+                    cx.machine.spread(&mut call, array)?;
+                    cx.machine.invoke(call)
                 }
             }
         }
@@ -108,75 +108,75 @@ calls! {
 }
 
 #[inline(always)]
-fn return_value<F: Form>(mut at: At<F>, value: Value) -> Exit {
+fn return_value<M: AddressingMode>(mut cx: FastContext<M>, value: Value) -> Exit {
     // SAFETY: this is a script's frame, and its caller's cursor is as the call left it.
     unsafe {
-        let caller = at.machine.pop_to_caller(value);
-        at.go_to(caller)
+        let caller = cx.machine.pop_to_caller(value);
+        cx.go_to(caller)
     }
 }
 
 impl Handler for op::Return {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        let value = at.input::<0>();
-        return_value(at, value)
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        let value = cx.input::<0>();
+        return_value(cx, value)
     }
 }
 
 impl Handler for op::ReturnUndef {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        return_value(at, Value::NULL)
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        return_value(cx, Value::NULL)
     }
 }
 
 impl Handler for op::ResumeTask {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
         // SAFETY: this is that instruction.
-        unsafe { at.machine.resume_task() }
+        unsafe { cx.machine.resume_task() }
     }
 }
 
 impl Handler for op::Leave {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
         // SAFETY: the first slot of this frame is where the host's call has put its result.
-        at.machine.result = unsafe { *at.cursor.fp };
-        at.machine.set_state(State::Returned);
-        at.machine.heap.needs_attention = true;
+        cx.machine.result = unsafe { *cx.cursor.fp };
+        cx.machine.set_state(State::Returned);
+        cx.machine.heap.account.needs_safepoint = true;
         Ok(())
     }
 }
 
 impl Handler for op::StartGenerator {
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let (instance, resume, top, slots) = (at.instance(), at.next_ip(), at.next_sp(), 1 + at.machine.frame_size());
-        let (generator, value) = at.heap().new_generator(instance, resume, slots)?;
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let (instance, resume, top, slots) = (cx.instance(), cx.next_ip(), cx.next_sp(), 1 + cx.machine.frame_size());
+        let (generator, value) = cx.heap().new_generator(instance, resume, slots)?;
         // SAFETY: these are the next instruction, and the top of the stack there.
-        unsafe { at.machine.suspend(Some(generator), instance, resume, top, value) }
+        unsafe { cx.machine.suspend(Some(generator), instance, resume, top, value) }
     }
 }
 
 impl Handler for op::Yield {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let (instance, resume, top, value) = (at.instance(), at.next_ip(), at.next_sp(), at.input::<0>());
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let (instance, resume, top, value) = (cx.instance(), cx.next_ip(), cx.next_sp(), cx.input::<0>());
         // SAFETY: these are the next instruction, and the top of the stack there.
-        unsafe { at.machine.suspend(at.machine.running_generator(), instance, resume, top, value) }
+        unsafe { cx.machine.suspend(cx.machine.running_generator(), instance, resume, top, value) }
     }
 }
 
 impl Handler for op::EndGenerator {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        if let Some(generator) = at.machine.running_generator() {
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        if let Some(generator) = cx.machine.running_generator() {
             generator.set_state(GeneratorState::Ended);
         }
         // SAFETY: this is a script's frame.
-        at.machine.cursor = unsafe { at.machine.pop_to_caller(Value::NULL) };
+        cx.machine.cursor = unsafe { cx.machine.pop_to_caller(Value::NULL) };
         Ok(())
     }
 }

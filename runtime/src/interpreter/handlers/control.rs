@@ -1,41 +1,40 @@
 //! Tests, jumps, handlers and loops.
 
-use super::{At, Exit, Form, Handler, Here, op};
+use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
-use crate::heap::GeneratorState;
+use crate::heap::{GeneratorState, Tag, Value};
 use crate::interpreter::call::Call;
 use crate::operators;
-use crate::value::{Tag, Value};
 
 macro_rules! equality {
     ($($op:ident $when_equal:literal;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let (a, b) = at.pair();
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let (a, b) = cx.pair();
                 if a == b {
-                    at.decide($when_equal)
+                    cx.decide($when_equal)
                 } else if a.has_tag(Tag::Text) || (a.bits() | b.bits()) << 1 == 0 {
-                    at.second()
+                    cx.second()
                 } else {
-                    at.decide(!$when_equal)
+                    cx.decide(!$when_equal)
                 }
             }
 
             #[inline(always)]
-            fn second<F: Form>(at: At<F>) -> Exit {
-                let (a, b) = at.pair();
+            fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let (a, b) = cx.pair();
                 let texts = || a.as_flat_text().zip(b.as_flat_text());
                 let may_be_equal = a.is_number()
                     || (a.common_text_length(b).is_some() && texts().is_none_or(|(a, b)| a.first() == b.first()));
-                if may_be_equal { at.slow() } else { at.decide(!$when_equal) }
+                if may_be_equal { cx.slow() } else { cx.decide(!$when_equal) }
             }
 
             #[inline(always)]
-            fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-                let (a, b) = at.pair();
-                let is_equal = at.heap().equal(a, b)?;
-                at.decided(is_equal == $when_equal)
+            fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+                let (a, b) = cx.pair();
+                let is_equal = cx.heap().equal(a, b)?;
+                cx.decided(is_equal == $when_equal)
             }
         }
     )*};
@@ -50,30 +49,30 @@ macro_rules! order {
     ($($op:ident $holds:tt $fails:tt $test:ident;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                let (a, b) = (at.input::<0>().float(), at.input::<1>().float());
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                let (a, b) = (cx.input::<0>().float(), cx.input::<1>().float());
                 if a $holds b {
-                    at.decide(true)
+                    cx.decide(true)
                 } else if a $fails b {
-                    at.decide(false)
+                    cx.decide(false)
                 } else {
-                    at.second()
+                    cx.second()
                 }
             }
 
             #[inline(always)]
-            fn second<F: Form>(at: At<F>) -> Exit {
-                match (at.input::<0>().short_text_order(), at.input::<1>().short_text_order()) {
-                    (Some(a), Some(b)) => at.decide(a $holds b),
-                    _ => at.slow(),
+            fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                match (cx.input::<0>().short_text_order(), cx.input::<1>().short_text_order()) {
+                    (Some(a), Some(b)) => cx.decide(a $holds b),
+                    _ => cx.slow(),
                 }
             }
 
             #[inline(always)]
-            fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-                let (a, b) = at.pair();
-                let order = operators::compare(at.heap(), a, b)?;
-                at.decided(order.$test())
+            fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+                let (a, b) = cx.pair();
+                let order = operators::compare(cx.heap(), a, b)?;
+                cx.decided(order.$test())
             }
         }
     )*};
@@ -88,90 +87,90 @@ order! {
 
 /// Tests that cannot fail.
 macro_rules! tests {
-    ($($op:ident |$at:ident| $answer:expr;)*) => {$(
+    ($($op:ident |$cx:ident| $answer:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>($at: At<F>) -> Exit {
+            fn fast<M: AddressingMode>($cx: FastContext<M>) -> Exit {
                 let answer = $answer;
-                $at.decide(answer)
+                $cx.decide(answer)
             }
         }
     )*};
 }
 
 tests! {
-    Same |at| at.input::<0>() == at.input::<1>();
-    NotSame |at| at.input::<0>() != at.input::<1>();
-    IfTrue |at| at.input::<0>().is_truthy();
-    IfFalse |at| !at.input::<0>().is_truthy();
-    Lnot |at| !at.input::<0>().is_truthy();
+    Same |cx| cx.input::<0>() == cx.input::<1>();
+    NotSame |cx| cx.input::<0>() != cx.input::<1>();
+    IfTrue |cx| cx.input::<0>().is_truthy();
+    IfFalse |cx| !cx.input::<0>().is_truthy();
+    Lnot |cx| !cx.input::<0>().is_truthy();
 }
 
 impl Handler for op::Goto {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        at.jump()
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        cx.jump()
     }
 }
 
 impl Handler for op::Wide {
     #[inline(always)]
-    fn fast<F: Form>(at: At<F>) -> Exit {
-        at.widen()
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+        cx.widen()
     }
 }
 
-/// The verifier has turned these into a table of guards, so running them does nothing.
-macro_rules! guards {
+/// The verifier has turned these into the exception table, so running them does nothing.
+macro_rules! no_ops {
     ($($op:ident)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(at: At<F>) -> Exit {
-                at.next()
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+                cx.next()
             }
         }
     )*};
 }
 
-guards!(Catch EndCatch);
+no_ops!(Catch EndCatch);
 
 impl Handler for op::Throw {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        at.machine.throw(at.input::<0>(), false);
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        cx.machine.throw(cx.input::<0>(), false);
         Ok(())
     }
 }
 
 impl Handler for op::Rethrow {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        at.machine.throw(at.input::<0>(), true);
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        cx.machine.throw(cx.input::<0>(), true);
         Ok(())
     }
 }
 
 /// The state of a loop at its start. The cursor is a plain count, which no script sees.
-fn start_loop<F: Form>(mut at: Here<F>, subject: Value) -> Outcome<()> {
-    *at.window() = [subject, Value::ZERO, Value::NULL];
-    at.done()
+fn start_loop<M: AddressingMode>(mut cx: SlowContext<M>, subject: Value) -> Outcome<()> {
+    *cx.window() = [subject, Value::ZERO, Value::NULL];
+    cx.done()
 }
 
 impl Handler for op::ForOf {
     #[inline(always)]
-    fn slow<F: Form>(at: Here<F>) -> Outcome<()> {
-        let subject = at.input::<0>();
+    fn slow<M: AddressingMode>(cx: SlowContext<M>) -> Outcome<()> {
+        let subject = cx.input::<0>();
         operators::start_values(subject)?;
-        start_loop(at, subject)
+        start_loop(cx, subject)
     }
 }
 
 impl Handler for op::ForIn {
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let subject = at.input::<0>();
-        let walk = operators::start_keys(at.heap(), subject)?;
-        start_loop(at, walk)
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let subject = cx.input::<0>();
+        let walk = operators::start_keys(cx.heap(), subject)?;
+        start_loop(cx, walk)
     }
 }
 
@@ -179,47 +178,47 @@ impl Handler for op::ForIn {
 const AWAITING: Value = Value::TRUE;
 
 #[inline(always)]
-fn give_item<F: Form>(at: &mut Here<F>, item: Value, cursor: Value) {
-    at.window::<3>()[1] = cursor;
-    if const { F::OP.info().pushes == 0 } { at.output(item) } else { at.window::<3>()[2] = item }
+fn give_item<M: AddressingMode>(cx: &mut SlowContext<M>, item: Value, cursor: Value) {
+    cx.window::<3>()[1] = cursor;
+    if const { M::OP.info().pushes == 0 } { cx.output(item) } else { cx.window::<3>()[2] = item }
 }
 
 #[inline(always)]
 fn after(position: usize) -> Value {
-    Value::raw(position as u64 + 1)
+    Value::word(position as u64 + 1)
 }
 
 impl Handler for op::ForNext {
     #[inline(always)]
-    fn fast<F: Form>(mut at: At<F>) -> Exit {
-        let (subject, position) = (at.input::<0>(), at.input::<1>().bits() as usize);
-        let Some(array) = subject.as_array() else { return at.second() };
-        let Some(item) = array.get(position) else { return at.next() };
-        give_item(&mut at, item, after(position));
-        at.jump()
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+        let (subject, position) = (cx.input::<0>(), cx.input::<1>().bits() as usize);
+        let Some(array) = subject.as_array() else { return cx.second() };
+        let Some(item) = array.get(position) else { return cx.next() };
+        give_item(&mut cx, item, after(position));
+        cx.jump()
     }
 
     #[inline(always)]
-    fn second<F: Form>(mut at: At<F>) -> Exit {
-        let (subject, position) = (at.input::<0>(), at.input::<1>().bits() as usize);
-        let Some(item) = subject.as_flat_text().and_then(|text| text.try_character(position)) else { return at.slow() };
-        give_item(&mut at, item, after(position));
-        at.jump()
+    fn second<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+        let (subject, position) = (cx.input::<0>(), cx.input::<1>().bits() as usize);
+        let Some(item) = subject.as_flat_text().and_then(|text| text.try_character(position)) else { return cx.slow() };
+        give_item(&mut cx, item, after(position));
+        cx.jump()
     }
 
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let [subject, cursor, yielded] = *at.window();
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let [subject, cursor, yielded] = *cx.window();
         let position = cursor.bits() as usize;
         let next = if let Some(generator) = subject.as_generator() {
             let has_ended = generator.state() == GeneratorState::Ended;
             if cursor != AWAITING && !has_ended {
-                at.window::<3>()[1] = AWAITING;
-                let (out, arguments, resume) = (at.rest().wrapping_add(2), at.rest().wrapping_add(4), at.cursor.ip);
+                cx.window::<3>()[1] = AWAITING;
+                let (out, arguments, resume) = (cx.rest().wrapping_add(2), cx.rest().wrapping_add(4), cx.cursor.ip);
                 // SAFETY: the slots just above the loop's state are free. The generator returns to this instruction,
                 // with the stack as it is now.
                 unsafe {
-                    at.machine.invoke_or_fail(Call {
+                    cx.machine.invoke_or_fail(Call {
                         callee: subject,
                         this: Value::NULL,
                         arguments,
@@ -233,16 +232,16 @@ impl Handler for op::ForNext {
             }
             (!has_ended).then_some((yielded, Value::ZERO))
         } else if let Some(walk) = subject.as_key_walk() {
-            at.heap().next_key(walk, position)?.map(|(key, position)| (key, after(position)))
+            cx.heap().next_key(walk, position)?.map(|(key, position)| (key, after(position)))
         } else {
-            operators::get(at.heap(), subject, position.into())?
+            operators::get(cx.heap(), subject, position.into())?
                 .given()
                 .filter(|_| subject.is_text())
                 .map(|item| (item, after(position)))
         };
         if let Some((item, cursor)) = next {
-            give_item(&mut at, item, cursor);
+            give_item(&mut cx, item, cursor);
         }
-        at.decided(next.is_some())
+        cx.decided(next.is_some())
     }
 }

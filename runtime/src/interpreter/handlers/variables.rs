@@ -1,44 +1,44 @@
 //! Constants, the stack, and variables of every kind.
 
-use super::{At, Exit, Form, Handler, Here, op};
+use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
-use crate::value::Value;
+use crate::heap::Value;
 
 /// Operations that just give a value.
 macro_rules! values {
-    ($($op:ident |$at:ident| $value:expr;)*) => {$(
+    ($($op:ident |$cx:ident| $value:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(mut $at: At<F>) -> Exit {
+            fn fast<M: AddressingMode>(mut $cx: FastContext<M>) -> Exit {
                 let value = $value;
-                $at.output(value);
-                $at.next()
+                $cx.output(value);
+                $cx.next()
             }
         }
     )*};
 }
 
 values! {
-    PushI32 |at| Value::integer(at.int().into());
-    Null |at| Value::NULL;
-    PushFalse |at| Value::FALSE;
-    PushTrue |at| Value::TRUE;
-    Move |at| at.input::<0>();
-    GetEnvSlot |at| at.captured().get();
-    GetGlobalSlot |at| at.global().get();
+    PushI32 |cx| Value::integer(cx.int().into());
+    Null |cx| Value::NULL;
+    PushFalse |cx| Value::FALSE;
+    PushTrue |cx| Value::TRUE;
+    Move |cx| cx.input::<0>();
+    GetEnvSlot |cx| cx.captured().get();
+    GetGlobalSlot |cx| cx.global().get();
 }
 
 macro_rules! shuffles {
     ($($op:ident $slots:literal)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(mut at: At<F>) -> Exit {
-                let window = at.window::<$slots>();
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+                let window = cx.window::<$slots>();
                 let inputs = *window;
-                for (slot, &input) in window.iter_mut().zip(const { F::OP.shuffle().unwrap() }) {
+                for (slot, &input) in window.iter_mut().zip(const { M::OP.shuffle().unwrap() }) {
                     *slot = inputs[input];
                 }
-                at.next()
+                cx.next()
             }
         }
     )*};
@@ -48,27 +48,27 @@ shuffles!(Drop 1 Dup 2 Dup1 3 Dup2 4 Dup3 6 Swap 2 Rot3l 3 Rot3r 3 Insert2 3 Ins
 
 impl Handler for op::StackAt {
     #[inline(always)]
-    fn fast<F: Form>(mut at: At<F>) -> Exit {
-        at.machine.sp = at.rest();
-        at.next()
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+        cx.machine.sp = cx.rest();
+        cx.next()
     }
 }
 
 macro_rules! stores {
-    ($($op:ident $cell:ident;)*) => {$(
+    ($($op:ident $variable:ident;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<F: Form>(mut at: At<F>) -> Exit {
-                let (cell, value) = (at.$cell(), at.input::<0>());
-                let is_done = at.heap().try_set_cell(cell, value);
-                at.next_or_slow(is_done)
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+                let (variable, value) = (cx.$variable(), cx.input::<0>());
+                let is_done = cx.heap().try_set_variable(variable, value);
+                cx.next_or_slow(is_done)
             }
 
             #[inline(always)]
-            fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-                let (cell, value) = (at.$cell(), at.input::<0>());
-                at.heap().set_cell(cell, value);
-                at.done()
+            fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+                let (variable, value) = (cx.$variable(), cx.input::<0>());
+                cx.heap().set_variable(variable, value);
+                cx.done()
             }
         }
     )*};
@@ -81,41 +81,41 @@ stores! {
 
 /// What a new environment lies inside. A function that holds no environment may have anything in the slot.
 #[inline(always)]
-fn parent_and_size<F: Form>(at: &mut Here<F>) -> (Value, usize) {
-    let layout = at.layout();
-    (if layout.parent.is_some() { *at.environment_slot() } else { Value::NULL }, layout.size as usize)
+fn parent_and_size<M: AddressingMode>(cx: &mut SlowContext<M>) -> (Value, usize) {
+    let layout = cx.layout();
+    (if layout.parent.is_some() { *cx.environment_slot() } else { Value::NULL }, layout.size as usize)
 }
 
 impl Handler for op::PushEnv {
     #[inline(always)]
-    fn fast<F: Form>(mut at: At<F>) -> Exit {
-        let (parent, size) = parent_and_size(&mut at);
-        let Some(environment) = at.heap().try_environment(parent, size) else { return at.slow() };
-        *at.environment_slot() = environment;
-        at.next()
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+        let (parent, size) = parent_and_size(&mut cx);
+        let Some(environment) = cx.heap().try_environment(parent, size) else { return cx.slow() };
+        *cx.environment_slot() = environment;
+        cx.next()
     }
 
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let (parent, size) = parent_and_size(&mut at);
-        *at.environment_slot() = at.heap().new_environment(parent, size)?;
-        at.done()
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let (parent, size) = parent_and_size(&mut cx);
+        *cx.environment_slot() = cx.heap().new_environment(parent, size)?;
+        cx.done()
     }
 }
 
 impl Handler for op::PopEnv {
     #[inline(always)]
-    fn fast<F: Form>(mut at: At<F>) -> Exit {
-        *at.environment_slot() = at.environment().parent();
-        at.next()
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+        *cx.environment_slot() = cx.environment().parent();
+        cx.next()
     }
 }
 
 impl Handler for op::CopyEnv {
     #[inline(always)]
-    fn slow<F: Form>(mut at: Here<F>) -> Outcome<()> {
-        let original = at.environment();
-        *at.environment_slot() = at.heap().copy_environment(original)?;
-        at.done()
+    fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
+        let original = cx.environment();
+        *cx.environment_slot() = cx.heap().copy_environment(original)?;
+        cx.done()
     }
 }

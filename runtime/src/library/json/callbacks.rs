@@ -8,12 +8,11 @@
 use super::check_cycle;
 use super::encode::{self, Style};
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Text};
+use crate::heap::{Array, Heap, Text, Value};
 use crate::library::arrays;
 use crate::library::walk::Slots;
 use crate::native::{Action, Next, Step, Task};
 use crate::operators;
-use crate::value::Value;
 
 const CALLBACK: usize = 0;
 const PATH: usize = 1;

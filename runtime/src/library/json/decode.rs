@@ -5,8 +5,7 @@ mod mistakes;
 use self::mistakes::Wanted;
 use super::{Unit, plain_length};
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Heap, Text, TextBuilder, Units};
-use crate::value::Value;
+use crate::heap::{Heap, Text, TextBuilder, Units, Value};
 
 const RECENT_KEYS: usize = 128;
 

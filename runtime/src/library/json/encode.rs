@@ -2,9 +2,8 @@
 
 use super::{Unit, check_cycle, plain_length};
 use crate::fault::Outcome;
-use crate::formats::number_print::NumberBuffer;
-use crate::heap::{Array, Heap, Key, Record, Text, TextBuilder, Units};
-use crate::value::{Type, Value};
+use crate::heap::{Array, Heap, Key, Record, Text, TextBuilder, Type, Units, Value};
+use crate::heapless::number::print::NumberBuffer;
 
 #[derive(Clone, Copy)]
 pub(super) struct Style {

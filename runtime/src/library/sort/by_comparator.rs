@@ -3,10 +3,9 @@
 //! Each pass moves every element exactly once, so the result is a permutation whatever the comparator answers.
 
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap};
+use crate::heap::{Array, Heap, Value};
 use crate::library::walk::{Slots, count_word};
 use crate::native::{Action, Next, Task};
-use crate::value::Value;
 
 const COMPARATOR: usize = 0;
 /// A pass merges pairs of runs of `WIDTH` elements from `SOURCE` into `TARGET`.

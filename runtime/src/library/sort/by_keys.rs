@@ -5,8 +5,7 @@
 use std::cmp::Ordering;
 
 use crate::fault::Outcome;
-use crate::heap::{Array, Heap, Text};
-use crate::value::Value;
+use crate::heap::{Array, Heap, Text, Value};
 
 /// The most weight in a run. Sorting it takes about a millisecond.
 const RUN_WEIGHT: usize = 1 << 15;

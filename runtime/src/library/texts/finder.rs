@@ -5,9 +5,8 @@ use std::ops::Range;
 use memchr::{memchr, memmem};
 
 use crate::fault::Outcome;
-use crate::heap::{Heap, Text, Units};
+use crate::heap::{Heap, Text, Units, Value};
 use crate::library::patterns::Matcher;
-use crate::value::Value;
 
 /// How many characters are searched for a literal between two looks at the limits.
 const PIECE: usize = 1 << 17;

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use super::number_in;
 use crate::fault::Outcome;
-use crate::heap::{Heap, Text, TextBuilder};
+use crate::heap::{Heap, Text, TextBuilder, Value};
 use crate::library::display;
 use crate::library::walk::{Slots, count_word};
 use crate::native::{Action, Arguments, Next, Task};
-use crate::value::Value;
 
 /// A hole that has a value.
 struct Hole {

@@ -5,12 +5,11 @@ use std::ops::Range;
 use super::finder::Finder;
 use super::slice_range;
 use crate::fault::Outcome;
-use crate::heap::{AnyText, Array, Heap, Text, TextBuilder, Units};
-use crate::library::arrays::position;
+use crate::heap::{AnyText, Array, Heap, Text, TextBuilder, Units, Value};
 use crate::library::patterns::Matcher;
+use crate::library::position;
 use crate::library::walk::{Slots, count_word};
 use crate::native::{Action, Arguments, Next, Task};
-use crate::value::Value;
 
 pub(super) fn search(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, target, from] = arguments.first();
@@ -18,7 +17,7 @@ pub(super) fn search(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let Some(from) = position(from, text.len(), 0) else { return Ok(Value::NULL) };
     // A pattern can look behind the place where it starts, so it needs the whole text.
     let first = if target.is_text() { from } else { 0 };
-    let (subject, range) = heap.glance(text, first..text.len())?;
+    let (subject, range) = heap.peek(text, first..text.len())?;
     let Some(finder) = Finder::new(heap, subject, target)? else { return Ok(Value::NULL) };
     let skipped = first - range.start;
     Ok(finder.find(heap, from - skipped)?.map(|found| skipped + found.start).into())
@@ -28,7 +27,7 @@ pub(super) fn extract(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     let [text, pattern, from, to] = arguments.first();
     let (Some(text), Some(matcher)) = (text.as_any_text(), Matcher::of(heap, pattern)) else { return Ok(Value::NULL) };
     let Some(range) = slice_range(text, from, to) else { return Ok(Value::NULL) };
-    let (text, range) = heap.glance(text, range)?;
+    let (text, range) = heap.peek(text, range)?;
     Ok(matcher.extract(heap, text.units().slice(range))?.into())
 }
 

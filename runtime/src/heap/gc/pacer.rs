@@ -1,0 +1,144 @@
+//! When to collect, and how large the nursery is.
+
+use crate::heap::block::Block;
+use crate::heap::{Extent, FIRST_BLOCK_WORDS, Heap, LARGE_WORDS, WORD};
+
+/// The nursery of a heap that allocates a little in each turn grows to this.
+const RESTFUL_NURSERY_BYTES: usize = 2 << 10;
+/// That of a busy one grows to this, which a second-level cache holds.
+const NURSERY_BYTES: usize = 512 << 10;
+/// And to this while much of it survives.
+const LARGEST_NURSERY_BYTES: usize = 4 << 20;
+
+/// The least that a heap grows between two full collections, in nurseries.
+const LEAST_GROWTH: usize = 4;
+
+/// An idle heap is trimmed only if it has grown by this much, and has doubled, since it last was.
+const LEAST_IDLE_GROWTH: usize = 16 << 10;
+
+/// It must also have allocated this many times what it kept then, so that trimming takes a small part of its time.
+const ALLOCATION_PER_TRIM: u64 = 8;
+
+/// A full collection copies this many bytes in about the time of one unit of fuel.
+const BYTES_COLLECTED_PER_FUEL: usize = 32;
+
+/// Under stress, one full collection in so many is thorough.
+const STRESSED_THOROUGH_PERIOD: u64 = 8;
+
+pub(in crate::heap) struct Pacer {
+    /// The size of the heap at which the next collection is a full one.
+    pub full_at: usize,
+    /// Whether to collect after every allocation.
+    pub stress: bool,
+    collections_since_rest: u32,
+    /// The size of the nursery before a thorough collection took it away. A heap that is busy again goes straight back.
+    former_nursery_bytes: usize,
+    /// What the heap held after the last thorough collection, and what it had allocated by then.
+    trimmed_bytes: usize,
+    allocated_when_trimmed: u64,
+}
+
+impl Default for Pacer {
+    fn default() -> Pacer {
+        Pacer {
+            full_at: 32 << 10,
+            stress: false,
+            collections_since_rest: 0,
+            former_nursery_bytes: 0,
+            trimmed_bytes: 0,
+            allocated_when_trimmed: 0,
+        }
+    }
+}
+
+impl Heap {
+    /// Collects after every allocation from now on, overwrites what has been freed, and sets operations back at random.
+    pub fn set_stress(&mut self, stress: bool) {
+        (self.pacer.stress, self.account.meter.is_stressed) = (stress, stress);
+        self.limit = self.cursor;
+    }
+
+    /// Notes that an actor's turn is over. A nursery only gets large if one turn fills it again and again.
+    pub fn rest(&mut self) {
+        self.pacer.collections_since_rest = 0;
+    }
+
+    /// The extent of the next collection.
+    pub fn due_extent(&self) -> Extent {
+        let (young, full) = (self.statistics.young_collections, self.statistics.full_collections);
+        // Under stress, full collections get rarer as the heap grows, so that the time stays about linear.
+        let period = 2 + (self.held_bytes() >> 12) as u64;
+        if self.pacer.stress && (young + full).is_multiple_of(period) {
+            return if full % STRESSED_THOROUGH_PERIOD == 1 { Extent::Thorough } else { Extent::Full };
+        }
+        if self.held_bytes() > self.pacer.full_at { Extent::Full } else { Extent::Young }
+    }
+
+    /// About how much fuel could be burnt in the time of a full collection.
+    pub fn collection_work(&self) -> u64 {
+        (self.held_bytes() / BYTES_COLLECTED_PER_FUEL) as u64
+    }
+
+    /// Whether a heap that has nothing to do has grown enough to give its garbage and its nursery back.
+    #[inline]
+    pub fn is_worth_trimming(&self) -> bool {
+        let Pacer { trimmed_bytes, allocated_when_trimmed, .. } = self.pacer;
+        self.held_bytes() + self.spare.bytes() > 2 * trimmed_bytes + LEAST_IDLE_GROWTH
+            && self.statistics.bytes_allocated - allocated_when_trimmed >= ALLOCATION_PER_TRIM * trimmed_bytes as u64
+    }
+
+    /// Empties the nursery after a collection, gives it its next size, and plans the next full collection.
+    pub(in crate::heap) fn plan_next_collection(&mut self, extent: Extent, survived_bytes: usize, stack_bytes: usize) {
+        let bytes = self.nursery.bytes();
+        if self.pacer.stress {
+            self.nursery.poison();
+        } else if extent == Extent::Thorough {
+            self.pacer.former_nursery_bytes = bytes;
+            self.resize_nursery(FIRST_BLOCK_WORDS * WORD);
+        } else {
+            self.grow_nursery(extent == Extent::Young && survived_bytes > bytes / 4, stack_bytes);
+        }
+        self.cursor = self.nursery.start();
+        self.limit =
+            if self.pacer.stress || self.allocations_left.is_some() { self.cursor } else { self.nursery.end() };
+        self.wants_collection = false;
+
+        let held = self.held_bytes();
+        if extent == Extent::Thorough {
+            (self.pacer.trimmed_bytes, self.pacer.allocated_when_trimmed) = (held, self.statistics.bytes_allocated);
+        }
+        if extent >= Extent::Full {
+            // Near the cap, collections come sooner, so that few operations have to be set back.
+            let growth = (held * 3 / 4).max(LEAST_GROWTH * self.nursery.bytes());
+            self.pacer.full_at = held + growth.min(self.budget().memory_left() / 2);
+        }
+    }
+
+    fn grow_nursery(&mut self, much_survived: bool, stack_bytes: usize) {
+        let bytes = self.nursery.bytes();
+        let was_filled = self.cursor.addr() - self.nursery.start().addr() > bytes / 2 || bytes < LARGE_WORDS * WORD;
+        self.pacer.collections_since_rest = self.pacer.collections_since_rest.saturating_add(1);
+        let largest = match (self.pacer.collections_since_rest > 2, much_survived) {
+            (false, _) => RESTFUL_NURSERY_BYTES,
+            (true, false) => NURSERY_BYTES,
+            (true, true) => LARGEST_NURSERY_BYTES,
+        };
+        // Every collection scans the whole stack, so under a deep one they must be rarer to take linear time in all.
+        let largest = largest.max(stack_bytes).min(self.budget().memory_left() / 16);
+        let sizes = [self.pacer.former_nursery_bytes.min(NURSERY_BYTES), 2 * bytes];
+        if was_filled && let Some(larger) = sizes.into_iter().find(|size| (2 * bytes..=largest).contains(size)) {
+            self.resize_nursery(larger);
+            self.pacer.full_at += (1 + LEAST_GROWTH) * (self.nursery.bytes() - bytes);
+        }
+    }
+
+    /// Replaces the nursery, which is empty, if the system has the memory.
+    fn resize_nursery(&mut self, bytes: usize) {
+        if bytes != self.nursery.bytes()
+            && let Some(nursery) = Block::new(bytes / WORD)
+        {
+            self.account.memory.force(bytes);
+            self.account.memory.shrink(std::mem::replace(&mut self.nursery, nursery).bytes());
+        }
+    }
+}

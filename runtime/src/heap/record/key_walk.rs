@@ -1,0 +1,122 @@
+//! The state of a `for…in`. It visits the keys that a record had at the start, and still has when their turn comes.
+//!
+//! A record with a shape has few keys, so they are copied. A dictionary's are read from its table, so that a loop which
+//! takes the first key and leaves takes constant time. If the dictionary gets a new table, the walk keeps the old one.
+
+use std::ops::Range;
+
+use super::table::{Entry, Table};
+use crate::fault::Outcome;
+use crate::heap::object::{Kind, Object};
+use crate::heap::value::{Tag, Value};
+use crate::heap::{Array, Heap, Key, Record};
+
+const SUBJECT: usize = 0;
+/// An array of keys, or a table, or `null` if the subject is an array.
+const KEYS: usize = 1;
+/// The positions to visit.
+const START: usize = 2;
+const END: usize = 3;
+/// How many entries of the table had been deleted at the start.
+const DELETIONS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct KeyWalk(Object);
+
+impl Value {
+    pub fn as_key_walk(self) -> Option<KeyWalk> {
+        self.object_of_kind(Kind::KeyWalk).map(KeyWalk)
+    }
+}
+
+impl KeyWalk {
+    fn get(self, word: usize) -> Value {
+        assert!(word <= DELETIONS);
+        // SAFETY: every walk has these words.
+        unsafe { self.0.get(word) }
+    }
+
+    fn count(self, word: usize) -> usize {
+        self.get(word).bits() as usize
+    }
+}
+
+impl Heap {
+    pub fn walk_indexes(&mut self, array: Array) -> Outcome<Value> {
+        self.new_key_walk(array.into(), Value::NULL, [0, array.len(), 0])
+    }
+
+    pub fn walk_keys(&mut self, record: Record) -> Outcome<Value> {
+        if let Some(table) = record.table() {
+            let positions = table.begin_walk();
+            let counts = [positions.start, positions.end, table.deletions()];
+            return self.new_key_walk(record.into(), table.0.value(Tag::Other), counts);
+        }
+        let fields = self.fields(record)?;
+        let keys = self.array_of(fields.len(), fields.iter().map(|(key, _)| key.value()))?;
+        self.new_key_walk(record.into(), keys.into(), [0, keys.len(), 0])
+    }
+
+    fn new_key_walk(&mut self, subject: Value, keys: Value, counts: [usize; 3]) -> Outcome<Value> {
+        let [start, end, deletions] = counts.map(|count| Value::word(count as u64));
+        Ok(self.new_object(Kind::KeyWalk, 0, [subject, keys, start, end, deletions])?.value(Tag::Other))
+    }
+
+    /// The first key from `position` on that is still there, and its position.
+    pub fn next_key(&mut self, walk: KeyWalk, position: usize) -> Outcome<Option<(Value, usize)>> {
+        let positions = position.max(walk.count(START))..walk.count(END);
+        let Some(record) = walk.get(SUBJECT).as_record() else {
+            let length = walk.get(SUBJECT).as_array().map_or(0, Array::len);
+            return Ok((position < positions.end.min(length)).then(|| (position.into(), position)));
+        };
+        let table = walk.get(KEYS).object_of_kind(Kind::Table).map(Table);
+        let deleted = match table {
+            Some(table) => self.deleted_run(table, positions.clone(), walk.count(DELETIONS))?,
+            None => positions.start..positions.start,
+        };
+        let found = self.first_present(walk, record, table, deleted.end..positions.end)?;
+        // This comes last, so that an operation which is set back burns the same fuel again.
+        if let Some(table) = table.filter(|_| deleted.len() > 1) {
+            table.note_deleted(deleted, walk.count(DELETIONS));
+        }
+        Ok(found)
+    }
+
+    /// The positions at the start of a range whose entries were among the first `deletions`.
+    #[inline]
+    fn deleted_run(&mut self, table: Table, positions: Range<usize>, deletions: usize) -> Outcome<Range<usize>> {
+        let mut end = positions.start;
+        while end < positions.end && matches!(table.get(end), Some(Entry::Deleted(_, order)) if order < deletions) {
+            self.charge(1)?;
+            end += 1 + table.skip_from(end, deletions);
+        }
+        Ok(positions.start..end)
+    }
+
+    #[inline]
+    fn first_present(
+        &mut self,
+        walk: KeyWalk,
+        record: Record,
+        table: Option<Table>,
+        positions: Range<usize>,
+    ) -> Outcome<Option<(Value, usize)>> {
+        for position in positions {
+            let (key, is_surely_there) = match table.map(|table| table.get(position)) {
+                None => (walk.get(KEYS).as_array().map(|keys| Key(keys.at(position))), false),
+                Some(Some(Entry::Alive(key))) => (Some(key), table == record.table()),
+                // A key that was deleted during the walk may have been added again.
+                Some(Some(Entry::Deleted(key, order))) => ((order >= walk.count(DELETIONS)).then_some(key), false),
+                Some(None) => (None, false),
+            };
+            if let Some(key) = key.filter(|key| key.0.is_text() || key.0.is_number()) {
+                self.charge_bytes(key.0.text_length().filter(|_| !is_surely_there).unwrap_or(0))?;
+                if is_surely_there || self.own_field(record, key).is_some() {
+                    return Ok(Some((self.key_text(key)?.into(), position)));
+                }
+            }
+            self.charge(1)?;
+        }
+        Ok(None)
+    }
+}
