@@ -20,45 +20,57 @@
 //! The features `actors`, `patterns`, `serde` and `time` are on by default.
 #![forbid(unsafe_code)]
 
+// The layers, from the lowest up. Each uses only those before it.
+
+// The operating system, and the encodings of its files.
+mod decode;
+mod system;
+
+// Values and errors, as the host sees them.
+mod value;
+
+mod error;
+
+mod convert;
+
+// Compiled scripts, and where they are found.
+mod profile;
+
+mod script;
+
+mod modules;
+
+// What the actors of one engine share, and the scheduler that runs them.
+mod shared;
+
 #[cfg(feature = "actors")]
 mod actors;
-mod builtins;
-mod check;
-mod convert;
-mod decode;
-mod engine;
-mod error;
-mod files;
-mod globals;
+
+// One heap, and running code in it.
+mod isolate;
+
+// What scripts can call.
 mod host;
-mod modules;
-mod observe;
-mod output;
-mod resume;
-mod run;
-mod script;
-mod shared;
-mod value;
-mod wait;
+mod library;
+
+// The public face.
+mod engine;
 
 #[cfg(feature = "actors")]
 pub use actors::{Activity, Address};
 #[cfg(feature = "serde")]
 pub use convert::Serde;
 pub use convert::{Bytes, FromValue, IntoArguments, IntoValue, Rest};
-pub use engine::{Engine, Grant, Interrupter};
-pub use error::{Diagnostic, Error, ErrorKind, Frame, Limit, Location};
+pub use engine::{Engine, Interrupter, Statistics};
+pub use error::{Diagnostic, Error, ErrorKind, Frame, Limit, Location, Result};
 pub use host::{AsyncHostFn, Class, HostFn, HostObject, HostResult, Method, Module, Object, Suspend};
+pub use isolate::Progress;
 pub use modules::{FileLoader, Loader, Request, Source};
-pub use observe::{FunctionProfile, LineProfile, Profile, Statistics};
-pub use output::Sink;
-// The `pit` command escapes its own reports with this. It is no part of the stable API.
 #[doc(hidden)]
 pub use pit_linker::escape;
 pub use pit_linker::inspect;
-pub use resume::Progress;
+pub use profile::{FunctionProfile, LineProfile, Profile};
 pub use script::{Script, ScriptKind};
+pub use shared::Grant;
+pub use system::output::Sink;
 pub use value::{Function, Value};
-
-/// The result of whatever can fail in this crate.
-pub type Result<T, E = Error> = std::result::Result<T, E>;

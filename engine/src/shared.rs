@@ -1,37 +1,50 @@
 //! What all the actors of one engine have in common.
 
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicUsize, fence};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::Waker;
-use std::time::Duration;
 
 use hashbrown::HashMap;
-use pit_runtime::{Budget, Machine, Outcome, Watch};
+use pit_runtime::{Budget, Local, Machine, Outcome, Watch};
 
-use crate::modules::Found;
-use crate::observe::{Observations, SAMPLE_PERIOD};
-use crate::output::{Output, Written};
-use crate::wait::threads::{SharedJob, WaitGroup};
-use crate::{Grant, Loader, Module};
+use crate::convert::{Access, Converted};
+use crate::modules::{Loader, LoaderCache};
+use crate::profile::{Observations, SAMPLE_PERIOD};
+use crate::system::output::{Output, Written};
+use crate::system::sync::{EventCount, WaitGroup, lock};
+use crate::system::threads::SharedJob;
 
 /// The cap on memory of an engine that was given none. It turns an absurd allocation into an error.
 const DEFAULT_MAX_MEMORY: u64 = 4 << 30;
+
+/// A core module that reaches outside the engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Grant {
+    /// `fs`: every file that the process may read or write.
+    Fs,
+    /// `io`: standard input, and output without line ends.
+    Io,
+    /// `os`: environment variables, a monotonic clock, and `exit`, which ends the script and not the process.
+    Os,
+}
+
+/// Makes the value of a host's module in one heap.
+pub(crate) type ModuleMaker = Arc<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Send + Sync>;
 
 pub(crate) struct Shared {
     pub budget: Arc<Budget>,
     pub output: Output,
     /// Where threads that run actors sleep when they have none to run.
-    pub bell: Bell,
+    pub work_signal: EventCount,
     /// Where threads sleep that wait in place.
-    pub waiters: Bell,
+    pub wait_signal: EventCount,
     /// The threads that run this engine's actors, or do their work on files.
     pub threads: Arc<WaitGroup>,
     flusher: Arc<SharedJob>,
     #[cfg(feature = "actors")]
-    pub clock: crate::actors::Clock,
+    pub clock: crate::system::clock::Clock,
     settings: Mutex<Settings>,
-    pub found: Mutex<Found>,
+    pub loader_cache: Mutex<LoaderCache>,
     pub observations: Mutex<Observations>,
 }
 
@@ -48,7 +61,7 @@ pub(crate) struct Settings {
     pub loader: Option<Arc<dyn Loader>>,
     /// Whether the host chose the loader, and not `run_file`.
     pub has_own_loader: bool,
-    pub modules: HashMap<String, Arc<Module>>,
+    pub modules: HashMap<String, ModuleMaker>,
     #[cfg(feature = "actors")]
     pub threads: Option<usize>,
 }
@@ -57,15 +70,15 @@ impl Shared {
     pub fn new() -> Arc<Shared> {
         let budget = Budget::new(usize::try_from(DEFAULT_MAX_MEMORY).unwrap_or(usize::MAX));
         Arc::new(Shared {
-            found: Mutex::new(Found::new(&budget)),
+            loader_cache: Mutex::new(LoaderCache::new(&budget)),
             budget,
             output: Output::default(),
-            bell: Bell::default(),
-            waiters: Bell::default(),
+            work_signal: EventCount::default(),
+            wait_signal: EventCount::default(),
             threads: Arc::default(),
             flusher: Arc::default(),
             #[cfg(feature = "actors")]
-            clock: crate::actors::Clock::default(),
+            clock: crate::system::clock::Clock::default(),
             settings: Mutex::default(),
             observations: Mutex::default(),
         })
@@ -81,8 +94,8 @@ impl Shared {
     }
 
     pub fn wake_all(&self) {
-        self.bell.ring_all();
-        self.waiters.ring_all();
+        self.work_signal.notify_all();
+        self.wait_signal.notify_all();
     }
 
     /// Writes what has been printed. What a full stream does not take now is left to another thread.
@@ -109,50 +122,5 @@ impl Settings {
         }
         let sampling = self.is_profiling.then_some(Watch::Every(SAMPLE_PERIOD));
         machine.set_watch(if self.is_tracing { Some(Watch::Steps) } else { sampling });
-    }
-}
-
-/// Locks a mutex, even after a host's code has panicked under it. Nothing here is ever left half changed.
-pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Lets threads sleep until there may be something to do. Ringing it costs little when none does.
-#[derive(Default)]
-pub(crate) struct Bell {
-    sleepers: AtomicUsize,
-    mutex: Mutex<()>,
-    condition: Condvar,
-}
-
-impl Bell {
-    pub fn ring_all(&self) {
-        self.ring(Condvar::notify_all);
-    }
-
-    #[cfg(feature = "actors")]
-    pub fn ring_one(&self) {
-        self.ring(Condvar::notify_one);
-    }
-
-    fn ring(&self, notify: fn(&Condvar)) {
-        fence(SeqCst);
-        if self.sleepers.load(SeqCst) > 0 {
-            drop(lock(&self.mutex));
-            notify(&self.condition);
-        }
-    }
-
-    /// Sleeps for as long as `how_long` says, or without end for `None`. It is asked once no ring can be missed.
-    pub fn sleep(&self, how_long: impl FnOnce() -> Option<Duration>) {
-        let guard = lock(&self.mutex);
-        self.sleepers.fetch_add(1, SeqCst);
-        fence(SeqCst);
-        match how_long() {
-            Some(Duration::ZERO) => {}
-            Some(duration) => drop(self.condition.wait_timeout(guard, duration)),
-            None => drop(self.condition.wait(guard)),
-        }
-        self.sleepers.fetch_sub(1, SeqCst);
     }
 }

@@ -2,40 +2,29 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use pit_runtime::{Code, Parcel, Reservation, StopSignal};
+use pit_runtime::{Parcel, Reservation, StopSignal};
 
-use crate::Engine;
-
-/// An address. No two actors of a process ever have the same, even in different engines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ActorId(pub u64);
-
-impl ActorId {
-    pub fn fresh() -> ActorId {
-        static LAST: AtomicU64 = AtomicU64::new(0);
-        ActorId(LAST.fetch_add(1, Relaxed) + 1)
-    }
-}
+use super::ActorId;
+use super::child::Lifecycle;
 
 /// The number of a request, a timer or an owed reply, within one actor.
-pub(super) type Ticket = u64;
+pub(crate) type Ticket = u64;
 
 /// Who waits for a reply.
 #[derive(Clone, Copy)]
-pub(super) struct Asker {
+pub(crate) struct ReplyTo {
     pub actor: ActorId,
     pub request: Ticket,
 }
 
-pub(super) struct Message {
+pub(crate) struct Message {
     pub parcel: Parcel,
-    pub asker: Option<Asker>,
+    pub reply_to: Option<ReplyTo>,
 }
 
-pub(super) enum Event {
+pub(crate) enum Event {
     Message(Message),
     Reply(Ticket, Message),
     /// The actor that was asked has stopped without replying.
@@ -65,7 +54,7 @@ impl Event {
     pub fn bounce(&self) -> Option<(ActorId, Event)> {
         match self {
             Event::Message(message) | Event::Reply(_, message) => {
-                message.asker.map(|asker| (asker.actor, Event::NoReply(asker.request)))
+                message.reply_to.map(|reply_to| (reply_to.actor, Event::NoReply(reply_to.request)))
             }
             Event::Couple { actor, .. } => Some((*actor, Event::Stop)),
             _ => None,
@@ -73,25 +62,9 @@ impl Event {
     }
 }
 
-/// All that a child needs in order to begin.
-pub(super) struct Seed {
-    pub code: Arc<Code>,
-    pub origin: Arc<str>,
-    pub memory: Reservation,
-}
-
-#[derive(Default)]
-pub(super) enum Body {
-    Unborn(Seed),
-    Alive(Box<Engine>),
-    /// It has stopped, or is the root, which the host holds.
-    #[default]
-    Absent,
-}
-
 /// Where an actor stands with the scheduler. It is queued only on becoming active, so it is never on two threads at once.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Schedule {
+pub(crate) enum Schedule {
     /// It has nothing to do.
     #[default]
     Idle,
@@ -104,32 +77,32 @@ pub(super) enum Schedule {
 }
 
 #[derive(Default)]
-pub(super) struct Mailbox {
+pub(crate) struct Mailbox {
     pub events: VecDeque<Event>,
     pub schedule: Schedule,
     pub is_closed: bool,
 }
 
 /// An actor as the others see it.
-pub(super) struct Cell {
+pub(crate) struct ActorRef {
     pub id: ActorId,
     pub parent: Option<ActorId>,
     pub mailbox: Mutex<Mailbox>,
-    pub body: Mutex<Body>,
+    pub lifecycle: Mutex<Lifecycle>,
     /// It is given once [`Event::Stop`] is on its way. That waits its turn, but not for a turn that outlasts a slice.
     pub stop_signal: Arc<StopSignal>,
-    /// The last request for room that its heap has been collected for, or [`Cell::NO_GARBAGE`].
+    /// The last request for room that its heap has been collected for, or [`ActorRef::NO_GARBAGE`].
     pub collected_for: AtomicU64,
 }
 
-impl Cell {
+impl ActorRef {
     /// The actor has not run since its heap was last collected.
     pub const NO_GARBAGE: u64 = u64::MAX;
 
-    pub fn new(id: ActorId, parent: Option<ActorId>, body: Body) -> Arc<Cell> {
+    pub fn new(id: ActorId, parent: Option<ActorId>, lifecycle: Lifecycle) -> Arc<ActorRef> {
         let schedule = if parent.is_some() { Schedule::Active } else { Schedule::Idle };
-        let (mailbox, body) = (Mailbox { schedule, ..Mailbox::default() }.into(), body.into());
-        let collected_for = if parent.is_some() { Cell::NO_GARBAGE } else { 0 }.into();
-        Arc::new(Cell { id, parent, mailbox, body, stop_signal: Arc::default(), collected_for })
+        let (mailbox, lifecycle) = (Mailbox { schedule, ..Mailbox::default() }.into(), lifecycle.into());
+        let collected_for = if parent.is_some() { ActorRef::NO_GARBAGE } else { 0 }.into();
+        Arc::new(ActorRef { id, parent, mailbox, lifecycle, stop_signal: Arc::default(), collected_for })
     }
 }

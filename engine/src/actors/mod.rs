@@ -1,32 +1,33 @@
-//! Actors.
+//! The actor system: addresses, mail, timers, and the scheduler with its threads.
 //!
-//! Each actor is an [`Engine`](crate::Engine) of its own, and the host's is the root. All that passes between actors is
-//! an [`Event`](mail::Event) that [`System::post`](system::System::post) delivers to an opaque address. What a turn
-//! wants to post waits in its outbox until the turn has succeeded.
+//! All that passes between actors is an [`Event`], which one function delivers to an opaque address. What a turn wants to
+//! post waits in its outbox until the turn has succeeded. Nothing here runs a script: `isolate::turns` does that.
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `intrinsics`, `requestors` | what scripts call |
-//! | `state`, `events` | one actor: what it remembers, and how it handles an event |
-//! | `turns`, `pacing` | running one actor for a slice, and what is done about an operation that is longer than that |
-//! | `mail`, `system`, `timers`, `workers` | all actors: delivery, scheduling and threads |
+//! | `address`, `mail`, `delivery` | what is posted, to where, and how it gets there |
+//! | `state`, `child` | one actor: what it remembers, and its life |
+//! | `system`, `scheduler`, `timers`, `workers` | all actors: which exist, which runs next, when, and on which thread |
+//! | `pacing` | what is done about an operation that is longer than a slice |
 //! | `reclaim` | collecting every heap, when one of them finds no room |
-//! | `host` | what the host calls |
 
-mod events;
-mod host;
-mod intrinsics;
+mod address;
+mod child;
+mod delivery;
 mod mail;
-mod pacing;
+pub(crate) mod pacing;
 mod reclaim;
-mod requestors;
+mod scheduler;
 mod state;
 mod system;
 mod timers;
-mod turns;
 mod workers;
 
-pub use host::{Activity, Address};
-pub(crate) use intrinsics::INTRINSICS;
-pub(crate) use state::Membership;
-pub(crate) use timers::Clock;
+pub(crate) use address::ActorId;
+pub use address::Address;
+pub(crate) use child::{Child, SliceEnd, Spawn, run_child};
+pub(crate) use mail::{ActorRef, Event, Message, ReplyTo, Ticket};
+pub use scheduler::Activity;
+pub(crate) use state::{Actor, Effect, Membership, TimerKind};
+pub(crate) use system::ActorSystem;
+pub(crate) use workers::{NoThread, Role, StandIn, Worker, catch_panic};

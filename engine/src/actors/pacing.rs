@@ -9,13 +9,13 @@ use std::time::Duration;
 use pit_runtime::Slice;
 
 /// The fuel that a turn burns before other actors get the thread: a fraction of a millisecond.
-pub(super) const SLICE_FUEL: u64 = 40_000;
+pub(crate) const SLICE_FUEL: u64 = 40_000;
 
 /// The time after which a slice ends at its next call of the host, whose work burns no fuel.
 const SLICE_TIME: Duration = Duration::from_millis(2);
 
 /// What a slice that was ended by the time counts as, when `$stop` asks whether a turn has outlasted a slice.
-pub(super) const FUEL_OF_SLOW_SLICE: u64 = SLICE_FUEL / 32;
+pub(crate) const FUEL_OF_SLOW_SLICE: u64 = SLICE_FUEL / 32;
 
 /// The fuel that one operation may burn on a shared thread: a millisecond or two.
 const ALLOWANCE: u64 = 100_000;
@@ -27,7 +27,7 @@ const ALLOWANCE_GROWTH: u64 = 4;
 const SLICES_ON_OWN_THREAD: u8 = 8;
 
 #[derive(Clone, Copy, Default)]
-pub(super) enum Pace {
+pub(crate) enum Pace {
     #[default]
     Shared,
     OwnThread {
@@ -90,6 +90,6 @@ impl Pace {
 
 /// One slice of a turn. Under a supplied clock, the real time must not decide anything.
 #[inline]
-pub(super) fn slice(allowance: Option<u64>, has_real_clock: bool) -> Slice {
+pub(crate) fn slice(allowance: Option<u64>, has_real_clock: bool) -> Slice {
     Slice { fuel: SLICE_FUEL, time: has_real_clock.then_some(SLICE_TIME), allowance }
 }

@@ -7,14 +7,17 @@ use std::time::Duration;
 use hashbrown::{HashMap, HashSet};
 use pit_runtime::{Failure, Handle, Outcome, Reservation};
 
-use super::mail::{ActorId, Asker, Body, Cell, Event, Message, Seed, Ticket};
-use super::pacing::Pace;
-use super::system::System;
-use super::timers::{Alarm, Moment, moment_after};
+use super::address::ActorId;
+use super::child::{Lifecycle, Spawn};
+use super::delivery::RouteCache;
+use super::mail::{ActorRef, Event, Message, ReplyTo, Ticket};
+use super::pacing::{Pace, SLICE_FUEL};
+use super::system::ActorSystem;
+use super::timers::Alarm;
 use super::workers::Worker;
-use crate::engine::Realm;
 use crate::shared::Shared;
-use crate::wait::Wait;
+use crate::system::clock::{Moment, moment_after};
+use crate::system::sync::lock;
 
 /// About what each timer, request, child and waiting effect takes, with its handle and its place in a table.
 const BYTES_PER_ENTRY: usize = 256;
@@ -22,12 +25,12 @@ const BYTES_PER_ENTRY: usize = 256;
 /// The tables that name other actors are searched for stopped ones when they have doubled, and hold at least this many.
 const LEAST_SWEPT: usize = 64;
 
-/// An engine's part in a system of actors. A plain script has none, and pays nothing.
+/// An isolate's part in a system of actors. A plain script has none, and pays nothing.
 #[derive(Default)]
 pub(crate) struct Membership {
-    pub(super) actor: Option<Box<Actor>>,
+    pub(crate) actor: Option<Box<Actor>>,
     /// Whether the root has stopped, with no system having been made since.
-    pub(super) has_stopped: bool,
+    pub(crate) has_stopped: bool,
     /// Whether the actor is on a thread that the host has not asked for, and must leave it to call a host function.
     pub must_not_call_host: bool,
 }
@@ -37,25 +40,32 @@ impl Membership {
     pub fn is_member(&self) -> bool {
         self.actor.is_some()
     }
+
+    /// The actor. The first time, this makes the root of a new system.
+    #[inline]
+    pub fn actor_or_new_root(&mut self, shared: &Arc<Shared>) -> &mut Actor {
+        self.has_stopped = false;
+        self.actor.get_or_insert_with(|| new_root(shared))
+    }
 }
 
 /// What a turn does to others once it has succeeded.
-pub(super) enum Effect {
+pub(crate) enum Effect {
     Post(ActorId, Event),
     /// The first reply to the message with this ticket.
     Answer(Ticket, Message),
-    Start(ActorId, Seed),
+    Start(ActorId, Spawn),
     StopSelf,
 }
 
-pub(super) enum TimerKind {
+pub(crate) enum TimerKind {
     Delay,
     Clock,
     /// It fires only after so long without a message.
     Unneeded(Duration),
 }
 
-pub(super) struct Timer {
+pub(crate) struct Timer {
     pub callback: Handle,
     pub kind: TimerKind,
     pub due: Moment,
@@ -63,7 +73,7 @@ pub(super) struct Timer {
 
 /// The state of `$unneeded`, from its first call on.
 #[derive(Default)]
-pub(super) struct Quiet {
+pub(crate) struct Quiet {
     pub last_message: Moment,
     /// The timers that a message has put off, by the quiet that each waits for. They fall due in this order whenever the
     /// last message comes, so only the first has an alarm, and a message does not have to move them all.
@@ -71,9 +81,9 @@ pub(super) struct Quiet {
     first: Option<(Duration, Ticket)>,
 }
 
-pub(super) struct Actor {
-    pub system: Arc<System>,
-    pub cell: Arc<Cell>,
+pub(crate) struct Actor {
+    pub system: Arc<ActorSystem>,
+    pub actor_ref: Arc<ActorRef>,
     pub outbox: Vec<Effect>,
     pub receiver: Option<Handle>,
     /// Messages that came before there was a receiver.
@@ -82,7 +92,7 @@ pub(super) struct Actor {
     pub requests: HashMap<Ticket, Option<Handle>>,
     /// How the host's request has ended.
     pub hosts_reply: Option<Option<Message>>,
-    pub owed: HashMap<Ticket, Asker>,
+    pub owed: HashMap<Ticket, ReplyTo>,
     pub children: HashMap<ActorId, Option<Handle>>,
     pub coupled: HashSet<ActorId>,
     pub timers: HashMap<Ticket, Timer>,
@@ -91,8 +101,6 @@ pub(super) struct Actor {
     pub is_in_turn: bool,
     /// The fuel that the turn has burnt so far.
     pub turn_fuel: u64,
-    /// What the turn is parked on.
-    pub wait: Option<Wait>,
     /// How the turn has failed, if showing that is too long for a shared thread.
     pub failure: Option<Box<Failure>>,
     pub pace: Pace,
@@ -101,35 +109,25 @@ pub(super) struct Actor {
     /// The size that `owed` and `coupled` had together when stopped actors were last taken out of them.
     swept_size: usize,
     last_ticket: Ticket,
-    /// The last actor that it sent to, which is likely to be the next too.
-    last_addressed: Option<Arc<Cell>>,
+    routes: RouteCache,
     /// What it took to start, and what its tables hold.
     _own_memory: Option<Reservation>,
     table_memory: Reservation,
 }
 
-impl Realm {
-    /// This engine's actor. The first time, that makes it the root of a new system.
-    #[inline]
-    pub(super) fn own_actor(&mut self) -> &mut Actor {
-        self.actor.has_stopped = false;
-        self.actor.actor.get_or_insert_with(|| new_root(&self.shared))
-    }
-}
-
 #[cold]
 fn new_root(shared: &Arc<Shared>) -> Box<Actor> {
-    let cell = Cell::new(ActorId::fresh(), None, Body::Absent);
-    Actor::new(System::new(Arc::clone(shared), &cell), cell, None)
+    let actor_ref = ActorRef::new(ActorId::fresh(), None, Lifecycle::Absent);
+    Actor::new(ActorSystem::new(Arc::clone(shared), &actor_ref), actor_ref, None)
 }
 
 impl Actor {
-    pub fn new(system: Arc<System>, cell: Arc<Cell>, own_memory: Option<Reservation>) -> Box<Actor> {
+    pub fn new(system: Arc<ActorSystem>, actor_ref: Arc<ActorRef>, own_memory: Option<Reservation>) -> Box<Actor> {
         Box::new(Actor {
             table_memory: Reservation::new(Arc::clone(&system.shared.budget)),
-            has_greeted: cell.parent.is_none(),
+            has_greeted: actor_ref.parent.is_none(),
             system,
-            cell,
+            actor_ref,
             outbox: Vec::new(),
             receiver: None,
             unreceived: VecDeque::new(),
@@ -142,15 +140,41 @@ impl Actor {
             quiet: None,
             is_in_turn: false,
             turn_fuel: 0,
-            wait: None,
             failure: None,
             pace: Pace::default(),
             is_on_hosts_thread: false,
             swept_size: 0,
             last_ticket: 0,
-            last_addressed: None,
+            routes: RouteCache::default(),
             _own_memory: own_memory,
         })
+    }
+
+    pub fn has_real_clock(&self) -> bool {
+        !self.system.shared.clock.is_supplied()
+    }
+
+    /// Whether `$stop` is to cut the turn short, since that has outlasted a slice or waits for what may never come.
+    pub fn must_stop_turn(&self, may_never_end: bool) -> bool {
+        self.actor_ref.stop_signal.is_given() && self.is_in_turn && (self.turn_fuel > SLICE_FUEL || may_never_end)
+    }
+
+    /// Takes the next event. If that is too much work, it stays, and `is_too_long` is set.
+    #[inline(always)]
+    pub fn next_event(&mut self, allowance: Option<u64>, is_too_long: &mut bool) -> Option<Event> {
+        let mut fits = |work: u64| {
+            *is_too_long = allowance.is_some_and(|allowance| work > allowance);
+            !*is_too_long
+        };
+        if self.has_unreceived() {
+            return self.unreceived.pop_front_if(|message| fits(message.parcel.work() as u64)).map(Event::Message);
+        }
+        let events = &mut lock(&self.actor_ref.mailbox).events;
+        let event = events.front().filter(|event| fits(event.work()))?;
+        if let (Some(quiet), Event::Message(_) | Event::Reply(..)) = (&mut self.quiet, event) {
+            quiet.last_message = self.system.shared.clock.now();
+        }
+        events.pop_front()
     }
 
     pub fn new_ticket(&mut self) -> Ticket {
@@ -183,8 +207,8 @@ impl Actor {
     #[cold]
     pub fn forget_stopped(&mut self) {
         let before = self.owed.len() + self.coupled.len();
-        self.owed.retain(|_, asker| self.system.cell(asker.actor).is_some());
-        self.coupled.retain(|&other| self.system.cell(other).is_some());
+        self.owed.retain(|_, reply_to| self.system.actor_ref(reply_to.actor).is_some());
+        self.coupled.retain(|&other| self.system.actor_ref(other).is_some());
         self.swept_size = self.owed.len() + self.coupled.len();
         self.table_memory.shrink((before - self.swept_size) * BYTES_PER_ENTRY);
     }
@@ -201,15 +225,15 @@ impl Actor {
     }
 
     fn arm(&mut self, ticket: Ticket, timer: Timer) {
-        if self.system.timers.set(Alarm { due: timer.due, ticket, actor: self.cell.id.0 }) {
-            self.system.shared.bell.ring_all();
+        if self.system.timers.set(Alarm { due: timer.due, ticket, actor: self.actor_ref.id.0 }) {
+            self.system.shared.work_signal.notify_all();
         }
         self.timers.insert(ticket, timer);
     }
 
     pub fn cancel_timer(&mut self, ticket: Ticket) -> Option<Timer> {
         let timer = self.timers.remove(&ticket)?;
-        self.system.timers.cancel(Alarm { due: timer.due, ticket, actor: self.cell.id.0 });
+        self.system.timers.cancel(Alarm { due: timer.due, ticket, actor: self.actor_ref.id.0 });
         Some(timer)
     }
 
@@ -250,26 +274,23 @@ impl Actor {
 
     /// Carries out what the turn asked for, and tells whether the actor is to stop.
     pub fn commit(&mut self, worker: &mut Worker) -> bool {
-        let (system, id) = (&self.system, self.cell.id);
+        let (system, routes, id) = (&self.system, &mut self.routes, self.actor_ref.id);
         if !std::mem::replace(&mut self.has_greeted, true)
-            && let Some(parent) = self.cell.parent
+            && let Some(parent) = self.actor_ref.parent
         {
-            system.post(parent, Event::Greeting(id), worker);
+            system.post(parent, Event::Greeting(id), routes, worker);
         }
         let mut stops = false;
         for effect in self.outbox.drain(..) {
             match effect {
-                Effect::Post(to, event) => {
-                    if self.last_addressed.as_ref().is_none_or(|cell| cell.id != to) {
-                        self.last_addressed = system.cell(to);
-                    }
-                    system.deliver(self.last_addressed.as_ref(), event, worker);
-                }
+                Effect::Post(to, event) => system.post(to, event, routes, worker),
                 Effect::Answer(ticket, reply) => match self.owed.remove(&ticket) {
-                    Some(asker) => system.post(asker.actor, Event::Reply(asker.request, reply), worker),
+                    Some(reply_to) => {
+                        system.post(reply_to.actor, Event::Reply(reply_to.request, reply), routes, worker)
+                    }
                     None => system.bounce(&Event::Message(reply), worker),
                 },
-                Effect::Start(child, seed) => system.spawn(child, id, seed, worker),
+                Effect::Start(child, spawn) => system.spawn(child, id, spawn, worker),
                 Effect::StopSelf => stops = true,
             }
         }
@@ -282,13 +303,13 @@ impl Actor {
         for effect in std::mem::take(&mut self.outbox) {
             match effect {
                 Effect::Post(_, Event::Message(message)) | Effect::Answer(_, message) => {
-                    drop(message.asker.map(|asker| self.requests.remove(&asker.request)));
+                    drop(message.reply_to.map(|reply_to| self.requests.remove(&reply_to.request)));
                 }
                 Effect::Start(child, _) => drop(self.children.remove(&child)),
                 Effect::Post(..) | Effect::StopSelf => {}
             }
         }
-        // There are no more entries than before, so only a count that was behind can fail, and the next one will too.
+        // This adds no entries, so it fails only if earlier ones were not counted yet. The next count then reports that.
         let _ = self.count_memory();
     }
 
@@ -303,21 +324,22 @@ impl Actor {
         let mut dependants: Vec<_> = self.children.keys().chain(&self.coupled).copied().collect();
         dependants.sort_unstable_by_key(|id| id.0);
 
-        let system = &self.system;
-        let unhandled = self.unreceived.drain(..).map(Event::Message).chain(system.close(&self.cell));
-        owed.into_iter().for_each(|(_, asker)| system.post(asker.actor, Event::NoReply(asker.request), worker));
+        let (system, routes) = (&self.system, &mut self.routes);
+        let unhandled = self.unreceived.drain(..).map(Event::Message).chain(system.close(&self.actor_ref));
+        owed.into_iter()
+            .for_each(|(_, reply_to)| system.post(reply_to.actor, Event::NoReply(reply_to.request), routes, worker));
         unhandled.for_each(|event| system.bounce(&event, worker));
-        if let Some(parent) = self.cell.parent {
-            system.post(parent, Event::ChildEnded(self.cell.id, reason), worker);
+        if let Some(parent) = self.actor_ref.parent {
+            system.post(parent, Event::ChildEnded(self.actor_ref.id, reason), routes, worker);
         }
-        dependants.into_iter().for_each(|dependant| system.post(dependant, Event::Stop, worker));
+        dependants.into_iter().for_each(|dependant| system.post(dependant, Event::Stop, routes, worker));
     }
 }
 
 /// When the root goes, the whole system does.
 impl Drop for Actor {
     fn drop(&mut self) {
-        if self.cell.parent.is_none() {
+        if self.actor_ref.parent.is_none() {
             self.system.shut_down();
         }
     }

@@ -1,68 +1,25 @@
-//! The clock, and the timers of all actors.
+//! The timers of all actors.
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
 
-use super::mail::{ActorId, Ticket};
-use crate::shared::lock;
-
-/// Nanoseconds on a [`Clock`].
-pub(super) type Moment = u64;
-
-const NEVER: Moment = Moment::MAX;
-
-pub(super) fn moment_after(start: Moment, duration: Duration) -> Moment {
-    start.saturating_add(duration.as_nanos().try_into().unwrap_or(NEVER)).min(NEVER - 1)
-}
-
-/// The machine's time, until the host supplies its own.
-pub(crate) struct Clock {
-    started: Instant,
-    supplied: AtomicU64,
-}
-
-impl Default for Clock {
-    fn default() -> Clock {
-        Clock { started: Instant::now(), supplied: NEVER.into() }
-    }
-}
-
-impl Clock {
-    pub(super) fn supply(&self, time: Duration) {
-        self.supplied.store(moment_after(0, time), Relaxed);
-    }
-
-    pub(super) fn is_supplied(&self) -> bool {
-        self.supplied.load(Relaxed) != NEVER
-    }
-
-    pub(super) fn now(&self) -> Moment {
-        if self.is_supplied() { self.supplied.load(Relaxed) } else { moment_after(0, self.started.elapsed()) }
-    }
-
-    /// The time as `$clock` gives it.
-    pub(super) fn seconds(&self) -> f64 {
-        let time = if self.is_supplied() {
-            Duration::from_nanos(self.now())
-        } else {
-            SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
-        };
-        time.as_secs_f64()
-    }
-}
+use super::address::ActorId;
+use super::mail::Ticket;
+use crate::system::clock::{Clock, Moment, NEVER};
+use crate::system::sync::lock;
 
 /// One timer. Those that are due together fire in the order in which each actor set them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Alarm {
+pub(crate) struct Alarm {
     pub due: Moment,
     pub ticket: Ticket,
     pub actor: u64,
 }
 
-pub(super) struct Timers {
+pub(crate) struct Timers {
     alarms: Mutex<BTreeSet<Alarm>>,
     /// A copy of the first due time, so that looking needs no lock.
     next_due: AtomicU64,

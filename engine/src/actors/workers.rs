@@ -6,18 +6,18 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Once};
 use std::time::Duration;
 
-use super::mail::Cell;
-use super::system::System;
-use super::turns::run_child;
-use crate::Error;
-use crate::wait::threads;
+use super::child::run_child;
+use super::mail::ActorRef;
+use super::system::ActorSystem;
+use crate::error::Error;
+use crate::system::threads;
 
 /// How many actors of one system can be in long operations at once, each on a thread of its own.
 const MAX_DEDICATED: usize = 64;
 
 /// What a thread is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// It is the host's, and the only one that can run the root.
     Host,
     /// It is one of those that the host has asked for.
@@ -38,10 +38,10 @@ impl Role {
 }
 
 /// What one thread knows as it runs actors.
-pub(super) struct Worker {
+pub(crate) struct Worker {
     pub role: Role,
     /// The actor that it runs next. So a message and its reply stay on one core, and wake no other thread.
-    pub next: Option<Arc<Cell>>,
+    pub next: Option<Arc<ActorRef>>,
 }
 
 impl Worker {
@@ -50,7 +50,7 @@ impl Worker {
     }
 }
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     started: Once,
     has_threads: AtomicBool,
     dedicated: AtomicUsize,
@@ -63,7 +63,7 @@ impl Default for Pool {
 }
 
 /// Why a child cannot have a thread of its own.
-pub(super) enum NoThread {
+pub(crate) enum NoThread {
     /// Others have them all, for now.
     Taken,
     /// The clock is supplied, or the operating system gives none.
@@ -71,11 +71,11 @@ pub(super) enum NoThread {
 }
 
 /// Runs the children for as long as it lasts.
-pub(super) struct StandIn(Arc<System>, Arc<AtomicBool>);
+pub(crate) struct StandIn(Arc<ActorSystem>, Arc<AtomicBool>);
 
 impl Pool {
     /// Starts the threads, unless that has been done. If the system refuses some, the others do the work.
-    pub fn start(&self, system: &Arc<System>) {
+    pub fn start(&self, system: &Arc<ActorSystem>) {
         self.started.call_once(|| {
             let wanted = system.shared.settings().threads;
             let count = wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
@@ -95,15 +95,15 @@ impl Pool {
     }
 
     /// Runs a child, which has been taken from the queue, on a thread of its own.
-    pub fn dedicate(&self, system: &Arc<System>, cell: &Arc<Cell>) -> Result<(), NoThread> {
+    pub fn dedicate(&self, system: &Arc<ActorSystem>, actor_ref: &Arc<ActorRef>) -> Result<(), NoThread> {
         if system.shared.clock.is_supplied() {
             return Err(NoThread::Unavailable);
         }
         let claim = |count: usize| (count < MAX_DEDICATED).then_some(count + 1);
         let others = self.dedicated.fetch_update(SeqCst, SeqCst, claim).map_err(|_| NoThread::Taken)?;
-        let cell = Arc::clone(cell);
+        let actor_ref = Arc::clone(actor_ref);
         let spawned = threads::spawn(Box::new(job(system, move |system| {
-            run_child(system, &cell, &mut Worker::new(Role::Dedicated));
+            run_child(system, &actor_ref, &mut Worker::new(Role::Dedicated));
             system.pool.dedicated.fetch_sub(1, SeqCst);
             flush(system);
         })));
@@ -116,7 +116,7 @@ impl Pool {
 
 impl StandIn {
     /// If the operating system gives no thread, the children wait.
-    pub fn start(system: &Arc<System>) -> StandIn {
+    pub fn start(system: &Arc<ActorSystem>) -> StandIn {
         let is_needed = Arc::new(AtomicBool::new(true));
         let stand_in = StandIn(Arc::clone(system), Arc::clone(&is_needed));
         let _ =
@@ -128,14 +128,14 @@ impl StandIn {
 impl Drop for StandIn {
     fn drop(&mut self) {
         self.1.store(false, SeqCst);
-        self.0.shared.bell.ring_all();
+        self.0.shared.work_signal.notify_all();
     }
 }
 
 /// The whole work of a thread. A system that ends waits for it.
-fn job<F>(system: &Arc<System>, work: F) -> impl FnOnce() + Send + use<F>
+fn job<F>(system: &Arc<ActorSystem>, work: F) -> impl FnOnce() + Send + use<F>
 where
-    F: FnOnce(&Arc<System>) + Send + 'static,
+    F: FnOnce(&Arc<ActorSystem>) + Send + 'static,
 {
     let (system, member) = (Arc::clone(system), system.shared.threads.add());
     move || {
@@ -145,30 +145,30 @@ where
 }
 
 /// Makes a panic in a child the system's failure, so that the host sees the same whichever thread the child was on.
-pub(super) fn catch_panic(system: &System, work: impl FnOnce()) {
+pub(crate) fn catch_panic(system: &ActorSystem, work: impl FnOnce()) {
     if catch_unwind(AssertUnwindSafe(work)).is_err() {
         system.fail(Error::usage("a host function panicked in a child actor"));
     }
 }
 
-fn work(system: &Arc<System>, role: Role, is_needed: impl Fn() -> bool) {
+fn work(system: &Arc<ActorSystem>, role: Role, is_needed: impl Fn() -> bool) {
     let (shared, mut worker) = (&system.shared, Worker::new(role));
     while !system.is_ending() && is_needed() {
         system.fire_timers(&mut worker);
-        if let Some(cell) = system.take_ready(&mut worker) {
-            run_child(system, &cell, &mut worker);
+        if let Some(actor_ref) = system.take_ready(&mut worker) {
+            run_child(system, &actor_ref, &mut worker);
             continue;
         }
         flush(system);
         let has_work = || system.is_ending() || !is_needed() || system.ready_count() > 0;
-        shared.bell.sleep(|| if has_work() { Some(Duration::ZERO) } else { system.timers.wait(&shared.clock) });
+        shared.work_signal.wait(|| if has_work() { Some(Duration::ZERO) } else { system.timers.wait(&shared.clock) });
     }
-    system.give_back(&mut worker);
+    system.share_next(&mut worker);
 }
 
 /// Shows what has been printed, before the thread rests.
-fn flush(system: &System) {
+fn flush(system: &ActorSystem) {
     if let Err(fault) = system.shared.flush_soon() {
-        system.fail(Error::of_fault(fault, Vec::new()));
+        system.fail(Error::of_fault(fault));
     }
 }

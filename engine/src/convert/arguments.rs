@@ -37,7 +37,8 @@ pub trait FromArgument: Sized {
 impl<T: FromValue> FromArgument for T {
     #[inline]
     fn from_argument(position: usize, access: &mut Access) -> Converted<T> {
-        T::from_value(access.scope.argument(position), access).map_err(|misfit| misfit.in_argument(position, access))
+        T::from_value(access.scope.argument(position), access)
+            .map_err(|error| error.in_argument(position, access.scope))
     }
 }
 
@@ -53,7 +54,7 @@ impl<T: FromValue> FromArgument for Rest<T> {
 #[inline]
 fn push<'s>(argument: impl IntoValue, arguments: &mut Arguments<'s>, access: &mut Access<'_, 's>) -> Converted<()> {
     let value =
-        argument.into_value(access).map_err(|misfit| misfit.about(format!("argument {}", arguments.len() + 1)))?;
+        argument.into_value(access).map_err(|error| error.about(format!("argument {}", arguments.len() + 1)))?;
     arguments.push(value);
     Ok(())
 }

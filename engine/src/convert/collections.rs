@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 
 use pit_runtime::{Local, Type};
 
-use super::{Access, Converted, FromValue, IntoValue, Misfit};
+use super::{Access, ConversionError, Converted, FromValue, IntoValue};
 
 impl<T: IntoValue> IntoValue for Option<T> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
@@ -25,7 +25,7 @@ fn array_of<'s>(
 ) -> Converted<Local<'s>> {
     let array = access.scope.array(elements.len())?;
     for (index, element) in elements.enumerate() {
-        let element = element.into_value(access).map_err(|misfit| misfit.under_index(index))?;
+        let element = element.into_value(access).map_err(|error| error.under_index(index))?;
         access.scope.push(array, element)?;
     }
     Ok(array)
@@ -51,12 +51,12 @@ impl<T: IntoValue + Clone> IntoValue for &[T] {
 
 fn element<'s, T: FromValue>(array: Local<'s>, index: usize, access: &mut Access<'_, 's>) -> Converted<T> {
     access.spend(0)?;
-    T::from_value(array.element(index), access).map_err(|misfit| misfit.under_index(index))
+    T::from_value(array.element(index), access).map_err(|error| error.under_index(index))
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Vec<T>> {
-        let length = value.array_length().ok_or_else(|| Misfit::expected("an array", value))?;
+        let length = value.array_length().ok_or_else(|| ConversionError::expected("an array", value))?;
         access.spend(length.saturating_mul(size_of::<T>()))?;
         let mut elements = Vec::with_capacity(length);
         for index in 0..length {
@@ -69,15 +69,17 @@ impl<T: FromValue> FromValue for Vec<T> {
 pub(super) fn require_length(value: Local, wanted: usize) -> Converted<()> {
     match value.array_length() {
         Some(length) if length == wanted => Ok(()),
-        Some(length) => Err(Misfit::new(format!("expected an array of {wanted} elements, but found one of {length}"))),
-        None => Err(Misfit::expected("an array", value)),
+        Some(length) => {
+            Err(ConversionError::new(format!("expected an array of {wanted} elements, but found one of {length}")))
+        }
+        None => Err(ConversionError::expected("an array", value)),
     }
 }
 
 impl<T: FromValue, const N: usize> FromValue for [T; N] {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<[T; N]> {
         require_length(value, N)?;
-        Vec::from_value(value, access)?.try_into().map_err(|_| Misfit::expected("an array", value))
+        Vec::from_value(value, access)?.try_into().map_err(|_| ConversionError::expected("an array", value))
     }
 }
 
@@ -85,7 +87,7 @@ macro_rules! tuples {
     ($(($($part:ident $index:tt)+))*) => {$(
         impl<$($part: IntoValue),+> IntoValue for ($($part,)+) {
             fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
-                let parts = [$(self.$index.into_value(access).map_err(|misfit| misfit.under_index($index))?),+];
+                let parts = [$(self.$index.into_value(access).map_err(|error| error.under_index($index))?),+];
                 let array = access.scope.array(parts.len())?;
                 parts.into_iter().try_for_each(|part| access.scope.push(array, part))?;
                 Ok(array)
@@ -110,7 +112,7 @@ fn record_of<'s>(
     let record = access.scope.record(fields.len())?;
     for (key, value) in fields {
         let key = key.into_value(access)?;
-        let value = value.into_value(access).map_err(|misfit| misfit.under_key(key, access))?;
+        let value = value.into_value(access).map_err(|error| error.under_key(key, access.scope))?;
         set_field(record, key, value, access)?;
     }
     Ok(record)
@@ -123,7 +125,7 @@ pub(super) fn set_field<'s>(
     access: &mut Access<'_, 's>,
 ) -> Converted<()> {
     if !matches!(key.type_of(), Type::Text | Type::Number) {
-        return Err(Misfit::expected("a text or a number as a key", key));
+        return Err(ConversionError::expected("a text or a number as a key", key));
     }
     Ok(access.scope.set(record, key, value)?)
 }
@@ -140,14 +142,14 @@ fn fields_of<'s, K: FromValue, V: FromValue, M: FromIterator<(K, V)>>(
     access: &mut Access<'_, 's>,
 ) -> Converted<M> {
     if record.type_of() != Type::Record {
-        return Err(Misfit::expected("a record", record));
+        return Err(ConversionError::expected("a record", record));
     }
     let fields = access.scope.fields(record)?.into_iter().map(|(key, value)| {
         access.spend(2 * size_of::<(K, V)>())?;
         let converted = K::from_value(key, access).or_else(|_| K::from_value(numeric_key(key, access)?, access));
         converted
             .and_then(|key| Ok((key, V::from_value(value, access)?)))
-            .map_err(|misfit| misfit.under_key(key, access))
+            .map_err(|error| error.under_key(key, access.scope))
     });
     fields.collect()
 }

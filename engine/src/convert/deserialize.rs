@@ -5,7 +5,7 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Visitor};
 
 use super::collections::{numeric_key, require_length};
 use super::serialize::too_deep;
-use super::{Access, Bytes, Converted, FromValue, MAX_SERDE_DEPTH, Misfit, Serde};
+use super::{Access, Bytes, ConversionError, Converted, FromValue, MAX_SERDE_DEPTH, Serde};
 
 /// What each part is taken to cost, since the type that is built from it is not known.
 const PART_BYTES: usize = 48;
@@ -16,9 +16,9 @@ impl<T: DeserializeOwned> FromValue for Serde<T> {
     }
 }
 
-impl de::Error for Misfit {
-    fn custom<T: std::fmt::Display>(message: T) -> Misfit {
-        Misfit::new(message.to_string())
+impl de::Error for ConversionError {
+    fn custom<T: std::fmt::Display>(message: T) -> ConversionError {
+        ConversionError::new(message.to_string())
     }
 }
 
@@ -54,7 +54,7 @@ macro_rules! numbers {
 }
 
 impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Converted<V::Value> {
         let value = self.value;
@@ -77,7 +77,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
                 let fields = self.access.scope.fields(value)?.into_iter();
                 visitor.visit_map(Fields { reader: self, fields, current: (Local::NULL, Local::NULL) })
             }
-            _ => Err(Misfit::expected("data", value)),
+            _ => Err(ConversionError::expected("data", value)),
         }
     }
 
@@ -103,7 +103,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
         let (tag, content) = match self.access.scope.fields(self.value)?[..] {
             [only] => only,
             _ if self.value.type_of() == Type::Text => (self.value, Local::NULL),
-            _ => return Err(Misfit::expected("a variant: a text, or a record of one field", self.value)),
+            _ => return Err(ConversionError::expected("a variant: a text, or a record of one field", self.value)),
         };
         visitor.visit_enum(Variant { reader: self, tag, content })
     }
@@ -123,7 +123,7 @@ struct Elements<'r, 'a, 's> {
 }
 
 impl<'de> de::SeqAccess<'de> for Elements<'_, '_, '_> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<Option<S::Value>> {
         let (array, index) = (self.reader.value, self.next);
@@ -133,7 +133,7 @@ impl<'de> de::SeqAccess<'de> for Elements<'_, '_, '_> {
         self.next += 1;
         seed.deserialize(self.reader.part(array.element(index), false)?)
             .map(Some)
-            .map_err(|misfit| misfit.under_index(index))
+            .map_err(|error| error.under_index(index))
     }
 }
 
@@ -144,7 +144,7 @@ struct Fields<'r, 'a, 's> {
 }
 
 impl<'de> de::MapAccess<'de> for Fields<'_, '_, '_> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<Option<S::Value>> {
         let Some(field) = self.fields.next() else { return Ok(None) };
@@ -154,7 +154,8 @@ impl<'de> de::MapAccess<'de> for Fields<'_, '_, '_> {
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<S::Value> {
         let (key, value) = self.current;
-        seed.deserialize(self.reader.part(value, false)?).map_err(|misfit| misfit.under_key(key, self.reader.access))
+        seed.deserialize(self.reader.part(value, false)?)
+            .map_err(|error| error.under_key(key, self.reader.access.scope))
     }
 }
 
@@ -166,12 +167,13 @@ struct Variant<'r, 'a, 's> {
 
 impl<'a, 's> Variant<'_, 'a, 's> {
     fn read<T>(mut self, read: impl FnOnce(Reader<'_, 'a, 's>) -> Converted<T>) -> Converted<T> {
-        read(self.reader.part(self.content, false)?).map_err(|misfit| misfit.under_key(self.tag, self.reader.access))
+        read(self.reader.part(self.content, false)?)
+            .map_err(|error| error.under_key(self.tag, self.reader.access.scope))
     }
 }
 
 impl<'de> de::EnumAccess<'de> for Variant<'_, '_, '_> {
-    type Error = Misfit;
+    type Error = ConversionError;
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Converted<(S::Value, Self)> {
@@ -180,7 +182,7 @@ impl<'de> de::EnumAccess<'de> for Variant<'_, '_, '_> {
 }
 
 impl<'de> de::VariantAccess<'de> for Variant<'_, '_, '_> {
-    type Error = Misfit;
+    type Error = ConversionError;
 
     fn unit_variant(self) -> Converted<()> {
         self.read(|content| de::Deserialize::deserialize(content))

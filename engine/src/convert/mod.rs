@@ -4,18 +4,20 @@ mod arguments;
 mod collections;
 #[cfg(feature = "serde")]
 mod deserialize;
-mod misfit;
+mod error;
+mod handles;
 mod scalars;
 #[cfg(feature = "serde")]
 mod serialize;
 
+use std::any::TypeId;
+
 pub(crate) use arguments::{FromArgument, for_each_arity};
 pub use arguments::{IntoArguments, Rest};
-pub use misfit::{Converted, Misfit};
-use pit_runtime::{HandleScope, Local, Outcome};
+pub use error::{ConversionError, Converted};
+use hashbrown::HashMap;
+use pit_runtime::{Handle, HandleScope, Local, Outcome};
 pub use scalars::Bytes;
-
-use crate::engine::Realm;
 
 /// Small copies are added up to this size before they are counted against the cap on memory.
 const UNCOUNTED_BYTES: usize = 4096;
@@ -81,24 +83,27 @@ pub struct Serde<T>(pub T);
 #[cfg(feature = "serde")]
 const MAX_SERDE_DEPTH: usize = 128;
 
-/// The heap and the rest of the engine, for as long as no collection can happen.
-pub struct Access<'a, 's> {
-    pub(crate) scope: &'a mut HandleScope<'s>,
-    pub(crate) realm: &'a mut Realm,
-    uncounted: usize,
+/// What conversions remember for one heap.
+#[derive(Default)]
+pub(crate) struct ConversionState {
+    /// The class of each type of host object that the heap has been given.
+    pub classes: HashMap<TypeId, Handle>,
+    /// The small copies of the present call that have not been counted against the cap yet.
+    pub uncounted: usize,
 }
 
-impl<'a, 's> Access<'a, 's> {
-    #[inline]
-    pub(crate) fn new(scope: &'a mut HandleScope<'s>, realm: &'a mut Realm) -> Access<'a, 's> {
-        Access { scope, realm, uncounted: 0 }
-    }
+/// What a conversion has of the engine: the heap, for as long as no collection can happen.
+pub struct Access<'a, 's> {
+    pub(crate) scope: &'a mut HandleScope<'s>,
+    pub(crate) state: &'a mut ConversionState,
+}
 
+impl Access<'_, '_> {
     /// Charges for one part of a copy. Shared parts are copied each time, so a small value can make a huge one.
     pub(crate) fn spend(&mut self, bytes: usize) -> Outcome<()> {
-        self.uncounted = self.uncounted.saturating_add(bytes);
-        if self.uncounted >= UNCOUNTED_BYTES {
-            self.scope.reserve_scratch(std::mem::take(&mut self.uncounted))?;
+        self.state.uncounted = self.state.uncounted.saturating_add(bytes);
+        if self.state.uncounted >= UNCOUNTED_BYTES {
+            self.scope.reserve_scratch(std::mem::take(&mut self.state.uncounted))?;
         }
         self.scope.charge(1 + bytes / 64)
     }

@@ -2,7 +2,7 @@
 
 use pit_runtime::Local;
 
-use super::{Access, Converted, FromValue, IntoValue, Misfit};
+use super::{Access, ConversionError, Converted, FromValue, IntoValue};
 
 /// Every integer up to this size is a double.
 const MAX_EXACT: i64 = 1 << 53;
@@ -44,7 +44,7 @@ impl IntoValue for bool {
 impl FromValue for bool {
     #[inline]
     fn from_value<'s>(value: Local<'s>, _: &mut Access<'_, 's>) -> Converted<bool> {
-        value.as_logical().ok_or_else(|| Misfit::expected("a logical", value))
+        value.as_logical().ok_or_else(|| ConversionError::expected("a logical", value))
     }
 }
 
@@ -71,14 +71,14 @@ macro_rules! integers {
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 #[cold]
-fn inexact(integer: &dyn std::fmt::Display) -> Misfit {
-    Misfit::out_of_range(format!("{integer} is past 2^53, where a script's numbers stop being exact"))
+fn inexact(integer: &dyn std::fmt::Display) -> ConversionError {
+    ConversionError::out_of_range(format!("{integer} is past 2^53, where a script's numbers stop being exact"))
 }
 
 #[cold]
-fn not_integer<'s>(least: f64, most: f64, value: Local<'s>, access: &mut Access<'_, 's>) -> Misfit {
+fn not_integer<'s>(least: f64, most: f64, value: Local<'s>, access: &mut Access<'_, 's>) -> ConversionError {
     if value.as_number().is_none() {
-        return Misfit::expected("an integer", value);
+        return ConversionError::expected("an integer", value);
     }
     let bound = |bound: f64| match bound {
         _ if bound >= MAX_EXACT as f64 => "2^53".to_owned(),
@@ -86,7 +86,11 @@ fn not_integer<'s>(least: f64, most: f64, value: Local<'s>, access: &mut Access<
         _ => bound.to_string(),
     };
     let found = access.scope.display(value).unwrap_or_default();
-    Misfit::out_of_range(format!("expected an integer from {} to {}, but found {found}", bound(least), bound(most)))
+    ConversionError::out_of_range(format!(
+        "expected an integer from {} to {}, but found {found}",
+        bound(least),
+        bound(most)
+    ))
 }
 
 impl IntoValue for f64 {
@@ -95,7 +99,7 @@ impl IntoValue for f64 {
         if self.is_finite() {
             Ok(Local::number(self))
         } else {
-            Err(Misfit::out_of_range(format!("a script has no number {self}")))
+            Err(ConversionError::out_of_range(format!("a script has no number {self}")))
         }
     }
 }
@@ -103,7 +107,7 @@ impl IntoValue for f64 {
 impl FromValue for f64 {
     #[inline]
     fn from_value<'s>(value: Local<'s>, _: &mut Access<'_, 's>) -> Converted<f64> {
-        value.as_number().ok_or_else(|| Misfit::expected("a number", value))
+        value.as_number().ok_or_else(|| ConversionError::expected("a number", value))
     }
 }
 
@@ -121,7 +125,7 @@ impl FromValue for f32 {
         let number = f64::from_value(value, access)?;
         Some(number as f32)
             .filter(|near| near.is_finite())
-            .ok_or_else(|| Misfit::out_of_range(format!("{number:e} is too large for an f32")))
+            .ok_or_else(|| ConversionError::out_of_range(format!("{number:e} is too large for an f32")))
     }
 }
 
@@ -147,7 +151,7 @@ impl FromValue for String {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<String> {
         /// The heap counts a longer text itself, and the allocator needs about 32 bytes for the shortest.
         const UNCOUNTED: usize = 1024;
-        let text = access.scope.read_text(value)?.ok_or_else(|| Misfit::expected("a text", value))?;
+        let text = access.scope.read_text(value)?.ok_or_else(|| ConversionError::expected("a text", value))?;
         access.scope.charge(text.len() / 64)?;
         access.spend(text.len().min(UNCOUNTED) + 32)?;
         Ok(text)
@@ -162,7 +166,7 @@ impl IntoValue for char {
 
 impl FromValue for char {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<char> {
-        String::from_value(value, access)?.parse().map_err(|_| Misfit::new("expected a text of one character"))
+        String::from_value(value, access)?.parse().map_err(|_| ConversionError::new("expected a text of one character"))
     }
 }
 
@@ -174,9 +178,11 @@ impl IntoValue for Bytes {
 
 impl FromValue for Bytes {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Bytes> {
-        let (_, bits) = access.scope.read_blob(value).ok_or_else(|| Misfit::expected("a blob", value))?;
+        let (_, bits) = access.scope.read_blob(value).ok_or_else(|| ConversionError::expected("a blob", value))?;
         if bits % 8 != 0 {
-            return Err(Misfit::out_of_range(format!("expected a blob of whole bytes, but found one of {bits} bits")));
+            return Err(ConversionError::out_of_range(format!(
+                "expected a blob of whole bytes, but found one of {bits} bits"
+            )));
         }
         access.spend(bits / 8)?;
         Ok(Bytes(access.scope.read_blob(value).map(|(bytes, _)| bytes.to_vec()).unwrap_or_default()))

@@ -4,7 +4,7 @@ use pit_runtime::Local;
 use serde::ser::{self, Serialize};
 
 use super::collections::set_field;
-use super::{Access, Converted, IntoValue, MAX_SERDE_DEPTH, Misfit, Serde};
+use super::{Access, ConversionError, Converted, IntoValue, MAX_SERDE_DEPTH, Serde};
 
 impl<T: Serialize> IntoValue for Serde<T> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
@@ -12,14 +12,14 @@ impl<T: Serialize> IntoValue for Serde<T> {
     }
 }
 
-impl ser::Error for Misfit {
-    fn custom<T: std::fmt::Display>(message: T) -> Misfit {
-        Misfit::new(message.to_string())
+impl ser::Error for ConversionError {
+    fn custom<T: std::fmt::Display>(message: T) -> ConversionError {
+        ConversionError::new(message.to_string())
     }
 }
 
-pub(super) fn too_deep() -> Misfit {
-    Misfit::new(format!("the value has a cycle, or nests past the limit of {MAX_SERDE_DEPTH} levels"))
+pub(super) fn too_deep() -> ConversionError {
+    ConversionError::new(format!("the value has a cycle, or nests past the limit of {MAX_SERDE_DEPTH} levels"))
 }
 
 struct Writer<'w, 'a, 's> {
@@ -61,12 +61,12 @@ impl<'w, 'a, 's> Writer<'w, 'a, 's> {
 impl<'s> Parts<'_, '_, 's> {
     fn element(&mut self, value: &(impl Serialize + ?Sized)) -> Converted<()> {
         let element =
-            self.writer.part(value).map_err(|misfit| misfit.under_index(self.whole.array_length().unwrap_or(0)))?;
+            self.writer.part(value).map_err(|error| error.under_index(self.whole.array_length().unwrap_or(0)))?;
         Ok(self.writer.access.scope.push(self.whole, element)?)
     }
 
     fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Converted<()> {
-        let value = self.writer.part(value).map_err(|misfit| misfit.under_key(self.key, self.writer.access))?;
+        let value = self.writer.part(value).map_err(|error| error.under_key(self.key, self.writer.access.scope))?;
         set_field(self.whole, self.key, value, self.writer.access)
     }
 
@@ -90,7 +90,7 @@ macro_rules! scalars {
 
 impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
     type Ok = Local<'s>;
-    type Error = Misfit;
+    type Error = ConversionError;
     type SerializeSeq = Parts<'w, 'a, 's>;
     type SerializeTuple = Parts<'w, 'a, 's>;
     type SerializeTupleStruct = Parts<'w, 'a, 's>;
@@ -140,7 +140,7 @@ impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
         variant: &str,
         value: &T,
     ) -> Converted<Local<'s>> {
-        let content = self.part(value).map_err(|misfit| misfit.under(&format!(".{variant}")))?;
+        let content = self.part(value).map_err(|error| error.under(&format!(".{variant}")))?;
         self.tagged(variant, content)
     }
 
@@ -190,7 +190,7 @@ macro_rules! compounds {
     ($($trait:ident { $($methods:tt)* })*) => {$(
         impl<'s> ser::$trait for Parts<'_, '_, 's> {
             type Ok = Local<'s>;
-            type Error = Misfit;
+            type Error = ConversionError;
 
             $($methods)*
 

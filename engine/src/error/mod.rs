@@ -11,15 +11,15 @@ use std::time::Duration;
 pub(crate) use diagnostic::File;
 pub use diagnostic::{Diagnostic, Frame, Location};
 pub(crate) use explain::LIBRARY;
-use pit_linker::{Problem, ProblemKind, UnitKind};
-use pit_runtime::{Cause, Failure, Fault, FaultKind, HandleScope, Place, Reply};
-pub(crate) use render::write_trace;
+use pit_linker::{Globals, Problem, ProblemKind, UnitKind};
+use pit_runtime::{Cause, Failure, Fault, FaultKind, HandleScope, Machine, Place, Reply};
+use render::write_trace;
 
 use crate::decode::DecodeError;
-use crate::engine::Realm;
-use crate::globals::Around;
-use crate::value::own;
-use crate::{Engine, Value};
+use crate::value::{Value, local_of};
+
+/// The result of whatever can fail in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The most characters of a thrown value that a message shows.
 const LONGEST_THROWN: usize = 2000;
@@ -48,9 +48,9 @@ pub enum ErrorKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// [`Engine::set_fuel`]
+    /// [`Engine::set_fuel`](crate::Engine::set_fuel)
     Fuel,
-    /// [`Engine::set_timeout`]
+    /// [`Engine::set_timeout`](crate::Engine::set_timeout)
     Time,
     /// [`Engine::set_max_memory`], or the memory of the machine.
     Memory,
@@ -191,11 +191,11 @@ impl Error {
         error
     }
 
-    /// See [`Engine::add_link_errors`].
+    /// Adds what linking would have found to an error of compiling. `globals_for` gives the names around such a unit.
     #[cold]
-    pub(crate) fn with_link_errors(self, realm: &Realm) -> Error {
+    pub(crate) fn with_link_errors<G: Globals>(self, globals_for: impl FnOnce(UnitKind) -> G) -> Error {
         let Some(Rejected { name, source, kind }) = self.0.rejected.as_deref() else { return self };
-        match pit_frontend::survey(source, *kind, &Around::of_kind(realm, *kind)) {
+        match pit_frontend::survey(source, *kind, &globals_for(*kind)) {
             Some(problems) => Error::of_problems(problems, &File::of_source(name, Arc::clone(source))),
             None => self,
         }
@@ -215,8 +215,14 @@ impl Error {
         }))
     }
 
+    /// The error for an engine error or a limit that has no place in a script.
     #[cold]
-    pub(crate) fn of_fault(fault: Fault, places: Vec<Place>) -> Error {
+    pub(crate) fn of_fault(fault: impl Into<Fault>) -> Error {
+        Error::of_fault_at(fault.into(), Vec::new())
+    }
+
+    #[cold]
+    pub(crate) fn of_fault_at(fault: Fault, places: Vec<Place>) -> Error {
         use pit_runtime::Limit as Stop;
         let limit = |limit: Limit, message: &str| (ErrorKind::Limit(limit), message.to_owned());
         let (kind, message) = match fault.cause() {
@@ -228,6 +234,32 @@ impl Error {
             Cause::Limit(Stop::Exit(code)) => (ErrorKind::Exit(*code), format!("the script exited with code {code}")),
         };
         Error(Arc::new(Details { fault: Some(fault), places, ..Details::new(kind, message) }))
+    }
+
+    /// The error for a call that has failed on `machine`.
+    #[cold]
+    pub(crate) fn of_failure(failure: Failure, machine: &mut Machine) -> Error {
+        let thrown = match failure.reason {
+            Ok(thrown) => thrown,
+            Err(fault) => return Error::of_fault_at(fault, failure.trace),
+        };
+        let shown = machine.scope(|scope| {
+            let value = local_of(scope, &thrown);
+            if value.is_null() { Ok("the script disrupted".to_owned()) } else { scope.display(value) }
+        });
+        // Showing a value is the script's own work, so a limit that it reaches is the script's too.
+        let mut message = match shown {
+            Ok(message) => message,
+            Err(limit) => return Error::of_fault_at(limit, failure.trace),
+        };
+        if let Some((end, _)) = message.char_indices().nth(LONGEST_THROWN) {
+            message.replace_range(end.., "…");
+        }
+        Error(Arc::new(Details {
+            thrown: Some(Value(thrown)),
+            places: failure.trace,
+            ..Details::new(ErrorKind::Disruption, message)
+        }))
     }
 
     /// Ends the call of a host function that has failed with this error, which keeps the place where it began.
@@ -277,38 +309,11 @@ fn size_text(bytes: usize) -> String {
     unit.map_or_else(|| format!("{bytes} bytes"), |(shift, name)| format!("{} {name}", bytes >> shift))
 }
 
-impl Engine {
-    #[cold]
-    pub(crate) fn error_of(&mut self, failure: Failure) -> Error {
-        let thrown = match failure.reason {
-            Ok(thrown) => thrown,
-            Err(fault) => return Error::of_fault(fault, failure.trace),
-        };
-        let shown = self.machine.scope(|scope| {
-            let value = own(scope, &thrown);
-            if value.is_null() { Ok("the script disrupted".to_owned()) } else { scope.display(value) }
-        });
-        // Showing a value is the script's own work, so a limit that it reaches is the script's too.
-        let mut message = match shown {
-            Ok(message) => message,
-            Err(limit) => return Error::of_fault(limit, failure.trace),
-        };
-        if let Some((end, _)) = message.char_indices().nth(LONGEST_THROWN) {
-            message.replace_range(end.., "…");
-        }
-        Error(Arc::new(Details {
-            thrown: Some(Value(thrown)),
-            places: failure.trace,
-            ..Details::new(ErrorKind::Disruption, message)
-        }))
-    }
-
-    /// The calls that are under way, as lines of text.
-    pub(crate) fn describe_calls(machine: &pit_runtime::Machine, most: usize) -> String {
-        let mut lines = String::new();
-        write_trace(&mut lines, &explain::frames(&machine.trace(most)));
-        lines
-    }
+/// The calls that are under way, as lines of text.
+pub(crate) fn describe_calls(machine: &Machine, most: usize) -> String {
+    let mut lines = String::new();
+    write_trace(&mut lines, &explain::frames(&machine.trace(most)));
+    lines
 }
 
 impl fmt::Display for Error {

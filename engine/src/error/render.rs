@@ -132,7 +132,7 @@ impl Diagnostic {
 }
 
 /// Writes a line for each call, and one for each run of calls that repeat.
-pub(crate) fn write_trace(out: &mut String, mut frames: &[Frame]) {
+pub(super) fn write_trace(out: &mut String, mut frames: &[Frame]) {
     let mut lines = Vec::new();
     while !frames.is_empty() {
         let (length, rounds) = cycle_at(frames);

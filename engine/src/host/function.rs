@@ -1,13 +1,10 @@
 //! Rust closures as functions of a script.
 
-use std::sync::Arc;
-
 use pit_runtime::{Fault, FaultKind, FunctionKind, Local, Reply};
 
-use super::{Callable, Flow};
-use crate::convert::{Access, Converted, FromArgument, Misfit, for_each_arity};
-use crate::wait::{Supply, Wait, WaitKind};
-use crate::{Engine, Error, IntoValue};
+use crate::convert::{Access, ConversionError, Converted, FromArgument, IntoValue, for_each_arity};
+use crate::error::Error;
+use crate::isolate::{Callable, Completion, Context, Flow, Wait, WaitKind};
 
 /// A closure that a script can call. It has one of two forms, with up to twelve parameters:
 ///
@@ -33,10 +30,10 @@ pub trait AsyncHostFn<Form>: Send + 'static {
 /// script is passed on as it was, so a limit still cannot be caught.
 pub trait HostResult {
     #[doc(hidden)]
-    fn reply(self, access: &mut Access) -> Flow;
+    fn reply(self, cx: &mut Context) -> Flow;
 }
 
-/// What a host function returns to make the script wait, until the host gives the result to [`Engine::supply`].
+/// What a host function returns to make the script wait, until the host gives the result to [`Engine::supply`](crate::Engine::supply).
 ///
 /// ```
 /// use pit_engine::{Engine, Progress, Script, ScriptKind, Suspend};
@@ -54,40 +51,37 @@ pub struct Suspend;
 
 impl<T: IntoValue> HostResult for T {
     #[inline]
-    fn reply(self, access: &mut Access) -> Flow {
-        let result = self.into_value(access).map_err(|misfit| misfit.about("the result of a host function"));
-        access.reply(result)
+    fn reply(self, cx: &mut Context) -> Flow {
+        let result = self.into_value(&mut cx.access()).map_err(|error| error.about("the result of a host function"));
+        cx.reply(result)
     }
 }
 
 impl HostResult for Suspend {
-    fn reply(self, _: &mut Access) -> Flow {
+    fn reply(self, _: &mut Context) -> Flow {
         Flow::Suspended
     }
 }
 
 impl<T: HostResult, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResult for Result<T, E> {
     #[inline]
-    fn reply(self, access: &mut Access) -> Flow {
+    fn reply(self, cx: &mut Context) -> Flow {
         match self {
-            Ok(result) => result.reply(access),
-            Err(error) => disrupt(&*error.into(), access),
+            Ok(result) => result.reply(cx),
+            Err(error) => disrupt(&*error.into(), cx),
         }
     }
 }
 
 #[cold]
-fn disrupt(error: &(dyn std::error::Error + 'static), access: &mut Access) -> Flow {
+fn disrupt(error: &(dyn std::error::Error + 'static), cx: &mut Context) -> Flow {
     let reply = match error.downcast_ref::<Error>() {
-        Some(error) => error.to_reply(access.scope),
+        Some(error) => error.to_reply(cx.scope),
         None => Reply::Fail(Fault::new(FaultKind::Host, error.to_string())),
     };
-    access.scope.reply(reply);
+    cx.scope.reply(reply);
     Flow::Answered
 }
-
-/// Marks the form of [`HostFn`] that is given the engine.
-pub struct WithEngine;
 
 macro_rules! closures {
     ($(($($parameter:ident $position:tt)*))*) => {$(
@@ -96,25 +90,13 @@ macro_rules! closures {
             Func: FnMut($($parameter),*) -> R + Send + 'static,
         {
             fn into_callable(mut self) -> Callable {
-                Callable::Direct(Box::new(move |access| {
+                Callable::Direct(Box::new(move |cx| {
                     let mut call = |_access: &mut Access| Ok(self($($parameter::from_argument($position, _access)?),*));
-                    finish(call(access), access)
+                    finish(call(&mut cx.access()), cx)
                 }))
             }
         }
 
-        impl<Func, R: HostResult, $($parameter: FromArgument),*> HostFn<(WithEngine, fn($($parameter),*) -> R)> for Func
-        where
-            Func: Fn(&mut Engine, $($parameter),*) -> R + Send + Sync + 'static,
-        {
-            fn into_callable(self) -> Callable {
-                Callable::Reentrant(Arc::new(move |engine| {
-                    let arguments = engine.access(|_access| Ok(($($parameter::from_argument($position, _access)?,)*)));
-                    let result = arguments.map(|_arguments| self(engine, $(_arguments.$position),*));
-                    engine.access(|access| finish(result, access))
-                }))
-            }
-        }
 
         impl<Func, Fut, $($parameter: FromArgument),*> AsyncHostFn<fn($($parameter),*) -> Fut> for Func
         where
@@ -122,9 +104,9 @@ macro_rules! closures {
             Fut: Future<Output: HostResult + Send> + Send + 'static,
         {
             fn into_callable(mut self) -> Callable {
-                Callable::Direct(Box::new(move |access| {
+                Callable::Direct(Box::new(move |cx| {
                     let mut call = |_access: &mut Access| Ok(self($($parameter::from_argument($position, _access)?),*));
-                    call(access).map_or_else(|misfit: Misfit| access.reply(Err(misfit)), wait_for)
+                    call(&mut cx.access()).map_or_else(|error: ConversionError| cx.reply(Err(error)), wait_for)
                 }))
             }
         }
@@ -135,87 +117,25 @@ for_each_arity!(closures());
 
 /// Replies with a closure's result, unless its arguments did not fit.
 #[inline]
-pub(super) fn finish(result: Converted<impl HostResult>, access: &mut Access) -> Flow {
+pub(crate) fn finish(result: Converted<impl HostResult>, cx: &mut Context) -> Flow {
     match result {
-        Ok(result) => result.reply(access),
-        Err(misfit) => access.reply(Err::<Local, _>(misfit)),
+        Ok(result) => result.reply(cx),
+        Err(error) => cx.reply(Err::<Local, _>(error)),
     }
 }
 
 fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static) -> Flow {
     Flow::Waits(Wait::new(WaitKind::Host, async {
         let result = future.await;
-        Supply::new(|engine| engine.access(|access| result.reply(access)))
+        Completion::new(|isolate| isolate.with_context(|cx| result.reply(cx)))
     }))
 }
 
 /// A function that is about to be put in a heap.
-pub(super) struct Named<'a>(pub &'a str, pub Callable);
+pub(crate) struct Named<'a>(pub &'a str, pub Callable);
 
 impl IntoValue for Named<'_> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
-        Ok(access.function(self.0, FunctionKind::Host, self.1)?)
-    }
-}
-
-/// Host functions.
-impl Engine {
-    /// Makes a closure a global function. [`HostFn`] lists the forms that it can have.
-    ///
-    /// ```
-    /// use pit_engine::{Engine, Function};
-    ///
-    /// let mut engine = Engine::new();
-    /// let mut last = 0;
-    /// engine.register_fn("next_id", move || { last += 1; last });
-    /// engine.register_fn("parse", |text: String| text.parse::<u8>());
-    /// engine.register_fn("twice", |engine: &mut Engine, f: Function, x: f64| {
-    ///     let once: f64 = engine.call(&f, (x,))?;
-    ///     engine.call::<f64>(&f, (once,))
-    /// });
-    /// assert_eq!(engine.eval::<i32>("twice(x => x * 10 + next_id(), parse('3'))")?, 312);
-    /// assert_eq!(engine.eval::<i32>("parse('x')").unwrap_err().disruption_kind(), Some("host"));
-    /// # Ok::<(), pit_engine::Error>(())
-    /// ```
-    pub fn register_fn<Form>(&mut self, name: &str, function: impl HostFn<Form>) {
-        self.register(name, function.into_callable());
-    }
-
-    /// Makes an `async` closure a global function, which a script calls like any other. It can be called only under
-    /// [`Engine::eval_async`] and its kin.
-    ///
-    /// ```
-    /// # use std::task::{Context, Poll, Waker};
-    /// # fn block_on<T>(future: impl Future<Output = T>) -> T {
-    /// #     let mut future = std::pin::pin!(future);
-    /// #     loop { if let Poll::Ready(value) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) { return value } }
-    /// # }
-    /// let mut engine = pit_engine::Engine::new();
-    /// engine.register_async_fn("fetch", |id: u32| async move { format!("row {id}") });
-    /// let rows: Vec<String> = block_on(engine.eval_async("array([1, 2], id => fetch(id))"))?;
-    /// assert_eq!(rows, ["row 1", "row 2"]);
-    /// # Ok::<(), pit_engine::Error>(())
-    /// ```
-    pub fn register_async_fn<Form>(&mut self, name: &str, function: impl AsyncHostFn<Form>) {
-        self.register(name, function.into_callable());
-    }
-
-    /// Makes a closure a function value that is no global, to pass to a script.
-    pub fn create_fn<Form>(&mut self, name: &str, function: impl HostFn<Form>) -> crate::Result<crate::Function> {
-        self.convert(Named(name, function.into_callable()))
-    }
-
-    fn register(&mut self, name: &str, callable: Callable) {
-        // The host's own functions are not the script's doing, so its limits must not make them go missing.
-        let budget = Arc::clone(&self.realm.shared.budget);
-        let (cap, fuel, timeout) = (budget.memory_limit(), self.fuel.take(), self.timeout.take());
-        budget.set_memory_limit(usize::MAX);
-        let _only_if_the_process_is_out_of_memory = self.set_global(name, Named(name, callable));
-        budget.set_memory_limit(cap);
-        (self.fuel, self.timeout) = (fuel, timeout);
-        if !self.is_busy {
-            // Actors on other threads go by the budget of the latest call.
-            budget.renew(fuel, timeout);
-        }
+        Ok(self.1.into_function(self.0, FunctionKind::Host, access.scope)?)
     }
 }

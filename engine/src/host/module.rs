@@ -2,9 +2,8 @@
 
 use pit_runtime::Local;
 
-use super::function::Named;
-use crate::convert::{Access, Converted};
-use crate::{HostFn, IntoValue};
+use super::function::{HostFn, Named};
+use crate::convert::{Access, Converted, IntoValue};
 
 type Make = Box<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Send + Sync>;
 
@@ -51,7 +50,7 @@ impl Module {
     pub(crate) fn make<'s>(&self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
         let record = access.scope.record(self.members.len())?;
         for (name, make) in &self.members {
-            let member = make(access).map_err(|misfit| misfit.about(format!("the module's member `{name}`")))?;
+            let member = make(access).map_err(|error| error.about(format!("the module's member `{name}`")))?;
             access.scope.set_named(record, name, member)?;
         }
         access.scope.stone(record)?;

@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 
 use pit_runtime::{FunctionKind, Local, Type};
 
+use super::HostResult;
 use super::function::finish;
-use super::{Callable, Direct, HostResult};
-use crate::convert::{Access, Converted, FromArgument, Misfit, for_each_arity};
-use crate::engine::Made;
-use crate::{Engine, FromValue, IntoValue, Result, Value};
+use crate::convert::{Access, ConversionError, Converted, FromArgument, FromValue, IntoValue, for_each_arity};
+use crate::isolate::{Callable, Direct};
+use crate::value::{Value, local_of};
 
 /// A Rust type that scripts can hold. A value of it moves into the engine, and is dropped when it is collected.
 ///
@@ -91,11 +91,11 @@ impl<T: HostObject> Class<T> {
     }
 }
 
-fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_, 's>) -> Converted<&'b mut T> {
+pub(crate) fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_, 's>) -> Converted<&'b mut T> {
     let content = access.scope.content(value).filter(|_| value.type_of() == Type::Host);
     content.and_then(|content| content.as_mut()?.downcast_mut()).ok_or_else(|| {
         let name = std::any::type_name::<T>().split('<').next().unwrap_or_default();
-        Misfit::expected(&format!("the host's `{}`", name.rsplit("::").next().unwrap_or(name)), value)
+        ConversionError::expected(&format!("the host's `{}`", name.rsplit("::").next().unwrap_or(name)), value)
     })
 }
 
@@ -106,13 +106,13 @@ macro_rules! methods {
             Func: FnMut(&mut T, $($parameter),*) -> R + Send + 'static,
         {
             fn into_direct(mut self) -> Direct {
-                Box::new(move |access| {
+                Box::new(move |cx| {
                     let mut call = |access: &mut Access| {
                         let _arguments = ($($parameter::from_argument($position, access)?,)*);
-                        let this = borrow(access.scope.receiver(), access).map_err(|misfit| misfit.about("the receiver"))?;
+                        let this = borrow(access.scope.receiver(), access).map_err(|error| error.about("the receiver"))?;
                         Ok(self(this, $(_arguments.$position),*))
                     };
-                    finish(call(access), access)
+                    finish(call(&mut cx.access()), cx)
                 })
             }
         }
@@ -128,7 +128,7 @@ fn make_class<'s, T: HostObject>(access: &mut Access<'_, 's>) -> pit_runtime::Ou
     for members in class.members {
         let table = access.scope.record(members.len())?;
         for (name, function) in members {
-            let function = access.function(&name, FunctionKind::Host, Callable::Direct(function))?;
+            let function = Callable::Direct(function).into_function(&name, FunctionKind::Host, access.scope)?;
             access.scope.set_named(table, &name, function)?;
         }
         access.scope.push(tables, table)?;
@@ -138,7 +138,14 @@ fn make_class<'s, T: HostObject>(access: &mut Access<'_, 's>) -> pit_runtime::Ou
 
 impl<T: HostObject> IntoValue for T {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
-        let class = access.once(Made::Class(TypeId::of::<T>()), make_class::<T>)?;
+        let class = match access.state.classes.get(&TypeId::of::<T>()) {
+            Some(class) => local_of(access.scope, class),
+            None => {
+                let class = make_class::<T>(access)?;
+                access.state.classes.insert(TypeId::of::<T>(), access.scope.keep(class));
+                class
+            }
+        };
         Ok(access.scope.host_object(class, Box::new(self))?)
     }
 }
@@ -159,13 +166,5 @@ impl<T> IntoValue for &Object<T> {
 impl<T> IntoValue for Object<T> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
         self.0.into_value(access)
-    }
-}
-
-/// Host objects.
-impl Engine {
-    /// Lends `work` the Rust value behind a handle.
-    pub fn with_object<T: HostObject, R>(&mut self, object: &Object<T>, work: impl FnOnce(&mut T) -> R) -> Result<R> {
-        self.with_heap(|access| Ok(work(borrow(object.into_value(access)?, access)?)))
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 
 use crate::decode::decode;
-use crate::files::read_at_most;
+use crate::system::files::read_at_most;
 
 const FILE_NAMES: [&str; 2] = ["cell.toml", "pit.toml"];
 

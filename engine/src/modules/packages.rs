@@ -2,9 +2,10 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::loader::{Loader, Request, Source};
 use super::manifest::{dependency, manifest_in};
-use crate::files::read_at_most;
-use crate::{Loader, Request, ScriptKind, Source};
+use crate::script::ScriptKind;
+use crate::system::files::read_at_most;
 
 /// Finds modules and programs in packages on disk, as the `pit` command does.
 ///

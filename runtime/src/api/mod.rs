@@ -3,6 +3,7 @@
 mod calls;
 mod parcel;
 mod values;
+mod wrapper;
 
 use std::marker::PhantomData;
 use std::sync::Arc;

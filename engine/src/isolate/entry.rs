@@ -1,0 +1,188 @@
+//! Calls from the host: the limits that each one gets, and what is put in order after it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use pit_runtime::Local;
+use smallvec::SmallVec;
+
+use super::{Context, Isolate};
+use crate::convert::{Converted, IntoArguments, IntoValue};
+use crate::error::{Error, ErrorKind, Limit, Result};
+use crate::value::{Function, local_of};
+
+/// Puts the isolate in order again when a call from the host ends, even by a panic in a host function.
+struct CallCleanup<'a> {
+    isolate: &'a mut Isolate,
+    /// The calls that were under way before, and that are not this one's to end.
+    depth: usize,
+    was_busy: bool,
+    is_complete: bool,
+}
+
+impl Drop for CallCleanup<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.isolate.is_busy = self.was_busy;
+        if !self.is_complete {
+            self.isolate.recover_from_panic(self.depth);
+        }
+    }
+}
+
+impl Isolate {
+    /// Does the work of one of the host's calls, with a fresh budget unless a script is waiting for the host.
+    #[inline]
+    pub(crate) fn enter<T>(&mut self, work: impl FnOnce(&mut Isolate) -> Result<T>) -> Result<T> {
+        self.enter_with(self.fuel, self.timeout, self.machine.depth(), work)
+    }
+
+    #[inline]
+    pub(crate) fn enter_with<T>(
+        &mut self,
+        fuel: Option<u64>,
+        timeout: Option<Duration>,
+        depth: usize,
+        work: impl FnOnce(&mut Isolate) -> Result<T>,
+    ) -> Result<T> {
+        let was_busy = std::mem::replace(&mut self.is_busy, true);
+        if !was_busy {
+            self.realm.shared.budget.renew(fuel, timeout);
+            self.machine.restart_meter();
+        }
+        // A host function may set other limits, but those are for later calls.
+        let limits = (self.fuel, self.timeout);
+        let mut cleanup = CallCleanup { isolate: self, depth, was_busy, is_complete: false };
+        let result = work(cleanup.isolate);
+        cleanup.is_complete = true;
+        drop(cleanup);
+        if was_busy {
+            return result;
+        }
+        let result = result.map_err(|error| self.recover_from(error, limits));
+        let Err(loss) = self.realm.shared.output.finish() else { return result };
+        match result.as_ref().err().map(Error::kind) {
+            // A script may choose its own code for a failure that it knows of.
+            Some(ErrorKind::Exit(code)) if code != 0 && !loss.is_news => result,
+            None | Some(ErrorKind::Exit(_)) => Err(Error::of_fault(loss.fault)),
+            Some(_) => result,
+        }
+    }
+
+    #[cold]
+    fn recover_from_panic(&mut self, depth: usize) {
+        while self.machine.depth() > depth {
+            self.machine.abandon();
+        }
+        if !self.is_busy {
+            self.machine.set_slice(None);
+            self.realm.shares_thread = false;
+        }
+        let _ = self.turn(|_| Err::<(), _>(Error::usage("a host function panicked")));
+    }
+
+    #[cold]
+    fn recover_from(&mut self, error: Error, (fuel, timeout): (Option<u64>, Option<Duration>)) -> Error {
+        self.realm.loaded = None;
+        match error.kind() {
+            ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.set_interrupted(false),
+            ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
+            _ => {}
+        }
+        error.stating_limit(fuel, timeout, self.realm.shared.budget.memory_limit())
+    }
+
+    /// Runs `work` as a turn of the actor, unless one is under way: its messages leave only if it succeeds.
+    #[inline]
+    pub(crate) fn turn<T>(&mut self, work: impl FnOnce(&mut Isolate) -> Result<T>) -> Result<T> {
+        let result = work(self);
+        #[cfg(feature = "actors")]
+        if self.realm.membership.is_member() && self.machine.depth() == 0 {
+            self.end_hosts_turn(result.as_ref().err());
+        }
+        result
+    }
+
+    /// Gives `work` the heap, as a call from the host of its own.
+    pub(crate) fn with_heap<T>(
+        &mut self,
+        work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
+    ) -> Result<T> {
+        self.enter(|isolate| isolate.with_context_within_cap(work))
+    }
+
+    /// [`Isolate::with_context`], which fails if `work` leaves the heap past the cap.
+    pub(crate) fn with_context_within_cap<T>(
+        &mut self,
+        work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
+    ) -> Result<T> {
+        let result = self.with_context(work)?;
+        self.check_overdraft().map(|()| result)
+    }
+
+    /// Converts `value` and gives it to `store`, but only once it is known to fit under the cap.
+    pub(crate) fn store_in_heap(
+        &mut self,
+        convert: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<Local<'s>>,
+        store: impl for<'s> FnOnce(&mut Context<'_, 's>, Local<'s>) -> Converted<()>,
+    ) -> Result<()> {
+        self.enter(|isolate| {
+            let unchecked = isolate.with_context(|cx| {
+                let value = convert(cx)?;
+                if cx.scope.machine().is_overdrawn() {
+                    return Ok(Some((cx.scope.keep(value), store)));
+                }
+                store(cx, value).map(|()| None)
+            })?;
+            if let Some((value, store)) = unchecked {
+                isolate.check_overdraft()?;
+                isolate.with_context(|cx| store(cx, local_of(cx.scope, &value)))?;
+            }
+            isolate.check_overdraft()
+        })
+    }
+
+    /// Fails if what the host has put in the heap has taken it past the cap, and no collection mends that.
+    #[inline]
+    fn check_overdraft(&mut self) -> Result<()> {
+        if self.machine.take_overdraft() && !self.make_room(0) {
+            return Err(Error::of_fault(pit_runtime::Limit::Memory));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn begin_call(
+        &mut self,
+        function: &Function,
+        receiver: impl IntoValue,
+        arguments: impl IntoArguments,
+        may_pause: bool,
+    ) -> Converted<()> {
+        self.with_context(|cx| {
+            let (function, receiver) = (function.into_value(&mut cx.access())?, receiver.into_value(&mut cx.access())?);
+            let mut values = SmallVec::new();
+            arguments.push_to(&mut values, &mut cx.access())?;
+            Ok(cx.scope.begin_call(function, receiver, &values, may_pause)?)
+        })
+    }
+
+    pub(crate) fn require_idle(&self, action: &str) -> Result<()> {
+        if self.is_busy { Err(Error::usage(format!("a host function cannot {action}"))) } else { Ok(()) }
+    }
+
+    /// Does `work` with no limit on fuel, time or memory.
+    pub(crate) fn without_limits<T>(&mut self, work: impl FnOnce(&mut Isolate) -> T) -> T {
+        let budget = Arc::clone(&self.realm.shared.budget);
+        let (cap, fuel, timeout) = (budget.memory_limit(), self.fuel.take(), self.timeout.take());
+        budget.set_memory_limit(usize::MAX);
+        let result = work(self);
+        budget.set_memory_limit(cap);
+        (self.fuel, self.timeout) = (fuel, timeout);
+        if !self.is_busy {
+            // Actors on other threads go by the budget of the latest call.
+            budget.renew(fuel, timeout);
+        }
+        result
+    }
+}

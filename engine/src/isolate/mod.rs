@@ -1,0 +1,124 @@
+//! The core of an engine: one heap with its globals, and the running of code in it.
+//!
+//! The host's [`Engine`](crate::Engine) is a face on one isolate, and each child actor is another.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `entry` | calls from the host: their limits, and what is put in order after them |
+//! | `driver` | running the machine, and answering what it asks for |
+//! | `callable`, `context` | calls from a script: what can be called, and what it is given |
+//! | `wait` | calls that cannot answer at once |
+//! | `resume` | a run that the host goes on with a slice at a time |
+//! | `turns` | running as an actor |
+//! | `observe` | tracing and sampling |
+
+mod callable;
+mod context;
+mod driver;
+mod entry;
+mod observe;
+mod resume;
+#[cfg(feature = "actors")]
+mod turns;
+mod wait;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) use callable::{Builtin, Direct, Waiting};
+pub use callable::{Callable, Flow};
+pub use context::Context;
+use hashbrown::HashMap;
+use pit_runtime::{Handle, Machine};
+pub use resume::Progress;
+#[cfg(feature = "actors")]
+pub(crate) use turns::Until;
+pub(crate) use wait::{Completion, Wait, WaitKind};
+
+use crate::convert::ConversionState;
+use crate::modules::{Loaded, Loader};
+use crate::shared::{Settings, Shared};
+use crate::system::sync::lock;
+
+/// One heap with its globals. Only one thread uses it at a time.
+pub struct Isolate {
+    pub(crate) machine: Machine,
+    pub(crate) realm: Realm,
+    pub(crate) fuel: Option<u64>,
+    pub(crate) timeout: Option<Duration>,
+    /// Whether a call from the host is under way, so that only a host function can be using the engine.
+    pub(crate) is_busy: bool,
+    /// The run that [`Isolate::resume`] goes on with.
+    run: Option<resume::Run>,
+}
+
+/// What an isolate keeps beside its machine, and can use while the heap is borrowed.
+pub(crate) struct Realm {
+    pub shared: Arc<Shared>,
+    pub globals: HashMap<Box<str>, Global>,
+    /// The values of modules that have been used, and of intrinsics that the engine makes.
+    pub cache: HashMap<CacheKey, Handle>,
+    pub conversions: ConversionState,
+    /// What the `async` host function that has suspended the script is waiting for.
+    pub pending: Option<Wait>,
+    /// The file that the loader has given for a `use` or `$start` which may yet be set back.
+    pub loaded: Option<Box<Loaded>>,
+    /// Whether other actors could use this thread while a call waits.
+    pub shares_thread: bool,
+    /// What the turn of its actor is parked on.
+    #[cfg(feature = "actors")]
+    parked_on: Option<Wait>,
+    #[cfg(feature = "actors")]
+    pub membership: crate::actors::Membership,
+}
+
+/// Something that each heap makes at most once.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) enum CacheKey {
+    Intrinsic(&'static str),
+    /// The value of library code that is written in ƿit, by its name.
+    LibrarySource(&'static str),
+    /// A module of the engine or the host.
+    Native(Box<str>),
+    /// A module that a loader found, by the name that it gave.
+    File(Arc<str>),
+}
+
+/// A variable of the host or of an earlier `eval`.
+pub(crate) struct Global {
+    pub cell: Handle,
+    pub is_constant: bool,
+    pub is_hosts: bool,
+}
+
+impl Isolate {
+    pub(crate) fn new(shared: Arc<Shared>) -> Isolate {
+        let machine = Machine::new(Arc::clone(&shared.budget));
+        let realm = Realm {
+            shared,
+            globals: HashMap::new(),
+            cache: HashMap::new(),
+            conversions: ConversionState::default(),
+            pending: None,
+            loaded: None,
+            shares_thread: false,
+            #[cfg(feature = "actors")]
+            parked_on: None,
+            #[cfg(feature = "actors")]
+            membership: crate::actors::Membership::default(),
+        };
+        Isolate { machine, realm, fuel: None, timeout: None, is_busy: false, run: None }
+    }
+
+    /// Changes the settings that every actor goes by.
+    pub(crate) fn configure(&mut self, change: impl FnOnce(&mut Settings)) {
+        let mut settings = self.realm.shared.settings();
+        change(&mut settings);
+        settings.apply_to(&mut self.machine);
+    }
+
+    pub(crate) fn replace_loader(&mut self, loader: Arc<dyn Loader>, is_hosts: bool) {
+        self.configure(|settings| (settings.loader, settings.has_own_loader) = (Some(loader), is_hosts));
+        lock(&self.realm.shared.loader_cache).clear();
+    }
+}

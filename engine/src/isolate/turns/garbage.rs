@@ -1,0 +1,41 @@
+//! Giving up an actor's garbage, so that it does not exhaust the cap that all actors share.
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use crate::isolate::Isolate;
+
+/// Garbage is no threat while less than one part in so many of the cap is used.
+const NOTABLE_SHARE: usize = 16;
+
+impl Isolate {
+    /// Makes the other actors collect. Tells whether this one must give up the thread, so that the root can do so too.
+    #[cold]
+    pub(in crate::isolate) fn ask_others_for_room(&mut self) -> bool {
+        self.realm.membership.actor.as_mut().is_some_and(|actor| actor.ask_others_for_room())
+    }
+
+    /// Collects if another actor has asked for room since this one last did. It is about to run, and make more garbage.
+    #[inline]
+    pub(super) fn answer_room_request(&mut self) {
+        let Some((request, must_collect)) = self.realm.own_actor().pending_room_request() else { return };
+        if must_collect {
+            self.free_all_garbage();
+        }
+        self.realm.own_actor().actor_ref.collected_for.store(request, SeqCst);
+    }
+
+    /// Collects before a time in which this actor cannot answer a request, if its garbage could matter to the others.
+    #[inline]
+    pub(super) fn trim_before_absence(&mut self) {
+        let budget = self.machine.budget();
+        if budget.memory_used() > budget.memory_limit() / NOTABLE_SHARE && self.machine.trimming_work().is_some() {
+            self.machine.collect_garbage();
+        }
+    }
+
+    #[cold]
+    pub(super) fn free_all_garbage(&mut self) {
+        self.realm.own_actor().forget_stopped();
+        self.machine.make_all_room();
+    }
+}

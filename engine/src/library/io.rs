@@ -1,0 +1,153 @@
+//! The `io` module: standard input, which all the engines of a process share, and a plain write to standard output.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, LazyLock, Mutex};
+use std::task::Poll;
+
+use pit_runtime::{Fault, FaultKind, Limit, Outcome};
+
+use super::arguments::{COPIES_OF_INPUT, read_mode};
+use super::{Functions, print};
+use crate::convert::IntoValue;
+use crate::decode::{LineReader, Mode, ReadError};
+use crate::isolate::{Completion, Context, Flow, Wait, WaitKind};
+use crate::system::output::CONSOLE;
+use crate::system::sync::lock;
+use crate::system::threads::SharedJob;
+
+pub(super) const FUNCTIONS: Functions = &[
+    ("read_line", |cx| read(cx, LineReader::read_line)),
+    ("read_all", |cx| read(cx, |input, limit, mode| input.read_all(limit, mode).map(Some))),
+    ("write", |cx| {
+        let text: String = cx.argument(0)?;
+        print::write(cx, CONSOLE, &text)
+    }),
+];
+
+/// A read costs about as much as this many calls, besides its text.
+const FUEL_PER_READ: usize = 16;
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// A text of this size is put in the heap where that holds up no other actor.
+const LONG_TEXT_BYTES: usize = 1 << 20;
+
+type Input = LineReader<BufReader<Available>>;
+
+static INPUT: LazyLock<Mutex<Input>> =
+    LazyLock::new(|| Mutex::new(LineReader::new(BufReader::with_capacity(BUFFER_BYTES, Available))));
+
+/// Fills the standard library's buffer. Polling could not see what a host has left there, and would wait for more.
+static FILLER: LazyLock<Arc<SharedJob>> = LazyLock::new(Arc::default);
+
+/// Whether [`FILLER`] has ended, so that the next read cannot block.
+static IS_FILLED: AtomicBool = AtomicBool::new(false);
+
+/// Whether the call in hand has filled its buffer once. It then gives way, even if more input is ready.
+static HAS_READ: AtomicBool = AtomicBool::new(false);
+
+/// Standard input, as far as it can be read without blocking.
+struct Available;
+
+impl Read for Available {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if HAS_READ.swap(true, SeqCst) || !is_ready() {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        IS_FILLED.store(false, SeqCst);
+        io::stdin().read(buffer)
+    }
+}
+
+fn is_ready() -> bool {
+    !FILLER.is_running() && (IS_FILLED.load(SeqCst) || platform::is_readable())
+}
+
+async fn input_arrives() {
+    if platform::wait_for_terminal().await {
+        return;
+    }
+    std::future::poll_fn(|context| {
+        // With the lock, no read is under way that could take what the filler is about to find.
+        let _input = lock(&INPUT);
+        if is_ready() {
+            return Poll::Ready(());
+        }
+        FILLER.join(Some(context.waker()), || {
+            // The parent process may have left the stream non-blocking.
+            while io::stdin().lock().fill_buf().is_err_and(|error| error.kind() == ErrorKind::WouldBlock) {
+                platform::block_until_readable();
+            }
+            IS_FILLED.store(true, SeqCst);
+        });
+        Poll::Pending
+    })
+    .await;
+}
+
+fn read(cx: &mut Context, take: fn(&mut Input, usize, Mode) -> Result<Option<String>, ReadError>) -> Outcome<Flow> {
+    let mode = read_mode(cx, 0)?;
+    let limit = cx.realm.shared.budget.memory_left() / COPIES_OF_INPUT;
+    let taken = {
+        let mut input = lock(&INPUT);
+        HAS_READ.store(false, SeqCst);
+        take(&mut input, limit, mode)
+    };
+    let text = match taken {
+        Ok(text) => text,
+        Err(ReadError::Io(error)) if error.kind() == ErrorKind::WouldBlock => {
+            cx.scope.refund();
+            return Ok(Flow::Waits(Wait::new(WaitKind::OpenEnded, async {
+                input_arrives().await;
+                Completion::again()
+            })));
+        }
+        Err(ReadError::TooLong { .. }) => return Err(Limit::Memory.into()),
+        Err(error) => return Err(Fault::new(FaultKind::Io, format!("cannot read standard input: {error}"))),
+    };
+    // The text has left the stream, so this call must not run again.
+    cx.scope.forbid_restart();
+    cx.scope.charge(FUEL_PER_READ)?;
+    match text {
+        Some(text) if text.len() >= LONG_TEXT_BYTES => {
+            Ok(Flow::Waits(Wait::new(WaitKind::Finite, async { Completion::of_text(text) })))
+        }
+        text => text.into_value(&mut cx.access()).map_err(Fault::from).and_then(|text| cx.answer_now(text)),
+    }
+}
+
+#[cfg(unix)]
+mod platform {
+    use std::io::{IsTerminal, stdin};
+    use std::sync::Arc;
+
+    use crate::system::reactor::{Interest, Readiness, block_until_ready, is_ready};
+
+    pub fn is_readable() -> bool {
+        is_ready(&stdin(), Interest::IN)
+    }
+
+    pub fn block_until_readable() {
+        block_until_ready(&stdin(), Interest::IN);
+    }
+
+    /// A terminal is only polled. A read that outlived its script would take the next line from a line editor.
+    pub async fn wait_for_terminal() -> bool {
+        stdin().is_terminal() && Readiness::of(Some((Arc::new(stdin()), Interest::IN))).await.is_ok()
+    }
+}
+
+#[cfg(not(unix))]
+mod platform {
+    pub fn is_readable() -> bool {
+        false
+    }
+
+    pub fn block_until_readable() {}
+
+    pub async fn wait_for_terminal() -> bool {
+        false
+    }
+}
