@@ -1,10 +1,6 @@
 //! How the command ends when something is wrong.
 
-use std::io;
-
 use pit_engine::{Error, ErrorKind, Limit, escape};
-
-use crate::{dis, terminal};
 
 pub const DISRUPTED: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;
@@ -33,12 +29,6 @@ impl From<Error> for Failure {
     }
 }
 
-impl From<dis::Error> for Failure {
-    fn from(error: dis::Error) -> Failure {
-        if error.is_closed_pipe() { Failure::Exit(0) } else { Failure::usage(error.to_string()) }
-    }
-}
-
 impl Failure {
     pub fn usage(message: impl Into<String>) -> Failure {
         Failure::Usage { message: message.into(), help: None }
@@ -46,12 +36,6 @@ impl Failure {
 
     pub fn usage_with_help(message: impl Into<String>, help: impl Into<String>) -> Failure {
         Failure::Usage { message: message.into(), help: Some(help.into()) }
-    }
-
-    /// Says what went wrong, and gives the exit code.
-    pub fn report(self) -> u8 {
-        terminal::complain(&self.render(terminal::is_colored(io::stderr())));
-        self.code()
     }
 
     pub fn render(&self, is_colored: bool) -> String {
@@ -66,7 +50,7 @@ impl Failure {
         }
     }
 
-    fn code(&self) -> u8 {
+    pub fn code(&self) -> u8 {
         match self {
             Failure::Exit(code) => *code,
             Failure::Usage { .. } => WRONG_USAGE,

@@ -3,18 +3,15 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
-use pit_engine::{Engine, Error, FileLoader, Script, ScriptKind, escape};
+use pit_engine::{Engine, Error, FileLoader, Script, ScriptKind};
 use same_file::Handle;
 
-use crate::arguments::Arguments;
 use crate::failure::Failure;
+use crate::suggestions::{self, did_you_mean};
 use crate::terminal::Blocking;
 
 /// More than any script may have, so that an endless input is refused and not read for ever.
 const MOST_INPUT_BYTES: u64 = 257 << 20;
-
-const EXTENSIONS: [&str; 3] = ["ce", "cm", "pitc"];
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -54,7 +51,10 @@ pub fn find(path: &Path) -> Result<PathBuf, Failure> {
     } else if with_extension.is_file() {
         Ok(with_extension)
     } else if is_missing {
-        Err(Failure::Usage { message: format!("cannot read {name}: there is no such file"), help: suggest(path) })
+        Err(Failure::Usage {
+            message: format!("cannot read {name}: there is no such file"),
+            help: suggestions::for_missing_file(path),
+        })
     } else {
         let main = path.join("main.ce");
         let help = main.is_file().then(|| did_you_mean(&main));
@@ -78,37 +78,4 @@ pub fn would_overwrite(output: &Path, source: &Path) -> bool {
 /// Only a regular file has contents to lose, and opening a named pipe would wait for its other end.
 fn identity(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok()).flatten()
-}
-
-/// Of the candidates, each with its spelling, the one that `word` is most likely a slip for.
-pub fn nearest<T: Ord>(word: &str, candidates: impl IntoIterator<Item = (String, T)>) -> Option<T> {
-    let (word, tolerance) = (word.to_lowercase(), (word.chars().count() + 1) / 3);
-    let measured = candidates.into_iter().map(|(name, it)| (strsim::osa_distance(&word, &name.to_lowercase()), it));
-    measured.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, it)| it)
-}
-
-fn did_you_mean(path: &Path) -> String {
-    format!("did you mean `{}`?", escape::line(&path.to_string_lossy()))
-}
-
-/// What may have been meant by a file that is not there: a file beside it, or a command.
-fn suggest(missing: &Path) -> Option<String> {
-    let (folder, word) = (missing.parent()?, missing.file_name()?.to_string_lossy());
-    let definition = Arguments::command();
-    let commands = definition.get_subcommands().map(|command| command.get_name()).filter(|_| folder == Path::new(""));
-    let mut candidates = Vec::new();
-    for command in commands {
-        if command == word {
-            return Some(format!("a command comes first, before its options: `pit {command} …`"));
-        }
-        candidates.push((command.to_owned(), format!("did you mean `pit {command}`?")));
-    }
-    for entry in Path::new(".").join(folder).read_dir().into_iter().flatten().flatten() {
-        let file = folder.join(entry.file_name());
-        if file.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known)) {
-            let spellings = file.file_name().into_iter().chain(file.file_stem());
-            candidates.extend(spellings.map(|name| (name.to_string_lossy().into_owned(), did_you_mean(&file))));
-        }
-    }
-    nearest(&word, candidates)
 }

@@ -29,6 +29,12 @@ pub fn complain(text: &str) {
     let _ = Blocking(io::stderr()).write_all(text.as_bytes());
 }
 
+/// Describes a failure on standard error, and gives its exit code.
+pub fn report(failure: Failure) -> u8 {
+    complain(&failure.render(is_colored(io::stderr())));
+    failure.code()
+}
+
 /// Writes to standard output at once.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     signals::give_way();

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use pit_engine::{Activity, Error, Sink};
 
-use super::Session;
 use super::editor::Printer;
+use super::session::Session;
 use crate::failure::Failure;
 use crate::terminal;
 

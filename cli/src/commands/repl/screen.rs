@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use pit_engine::Sink;
 
-use super::lock;
+use super::lock::lock;
 use crate::failure::Failure;
 use crate::terminal::{self, Blocking};
 

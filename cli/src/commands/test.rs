@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Function, Script, Value, escape};
 
+use crate::execution::{Settings, Watchdog};
 use crate::failure::{DISRUPTED, Failure, TIMEOUT_HELP, exit_with};
-use crate::settings::Settings;
-use crate::watchdog::Watchdog;
 use crate::{files, terminal};
 
 const PREFIX: &str = "test_";

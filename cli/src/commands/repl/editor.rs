@@ -12,9 +12,11 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, ExternalPrinter};
 
+use super::completion;
 use super::input::Input;
-use super::{completion, lock};
+use super::lock::lock;
 use crate::failure::Failure;
+use crate::terminal;
 
 const PROMPT: &str = "> ";
 
@@ -69,7 +71,10 @@ impl Editor<'_> {
                 Ok(Entry::Text(text))
             }
             Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
-                Failure::usage_with_help("that was not UTF-8", "set the terminal's encoding to UTF-8").report();
+                terminal::report(Failure::usage_with_help(
+                    "that was not UTF-8",
+                    "set the terminal's encoding to UTF-8",
+                ));
                 Ok(Entry::Text(String::new()))
             }
             Err(ReadlineError::Interrupted) => Ok(Entry::Interrupted),

@@ -1,18 +1,12 @@
 //! Completing names and fields. It only reads values, so no script code runs.
 
-use pit_engine::{Engine, Error, Value};
+use pit_engine::Engine;
 
-use super::commands;
+use super::evaluation::look_up;
+use super::meta_commands;
 
 fn is_in_name(c: char) -> bool {
     c.is_alphanumeric() || "_$?!".contains(c)
-}
-
-/// The value of a global, or of a field such as `a.b.c`.
-pub fn look_up(engine: &mut Engine, path: &str) -> Result<Value, Error> {
-    let mut names = path.split('.');
-    let global = engine.get_global(names.next().unwrap_or_default())?;
-    names.try_fold(global, |holder, name| engine.get_field(&holder, name))
 }
 
 /// Where the last word of `typed` starts, and what it could become.
@@ -24,7 +18,7 @@ pub fn complete(engine: &mut Engine, typed: &str) -> (usize, Vec<String>) {
             let fields = look_up(engine, holder).and_then(|holder| engine.field_names(&holder));
             (fields.unwrap_or_default(), word)
         }
-        None if before == ":" => (commands::NAMES.map(str::to_owned).into(), path),
+        None if before == ":" => (meta_commands::NAMES.map(str::to_owned).into(), path),
         None => (engine.global_names(), path),
     };
     names.retain(|name| name.starts_with(word) && name.chars().all(is_in_name));

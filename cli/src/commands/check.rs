@@ -21,7 +21,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<(), Failure> {
     let engine = Engine::new();
     let codes =
-        options.files.iter().map(|file| check(&engine, file, options.strict).map_or_else(Failure::report, |()| 0));
+        options.files.iter().map(|file| check(&engine, file, options.strict).map_or_else(terminal::report, |()| 0));
     exit_with(codes.max().unwrap_or(0))
 }
 

@@ -5,9 +5,9 @@ use std::path::Path;
 use clap::{Args, FromArgMatches};
 use pit_engine::{Engine, Function, Script, ScriptKind, escape};
 
-use super::{completion, echo, evaluate};
+use super::evaluation::{echo, evaluate, look_up};
 use crate::failure::Failure;
-use crate::{dis, files, terminal};
+use crate::{files, listing, suggestions, terminal};
 
 pub const NAMES: [&str; 4] = ["dis", "help", "load", "quit"];
 
@@ -37,7 +37,7 @@ pub fn run(engine: &mut Engine, command: &str) -> Result<(), Failure> {
         ("load", "") => Err(Failure::usage("`:load` needs a file")),
         ("load", file) => load(engine, &file.trim_matches(['"', '\'']).replace("\\ ", " ")),
         _ => {
-            let near = files::nearest(name, NAMES.map(|known| (known.to_owned(), known)));
+            let near = suggestions::nearest(name, NAMES.map(|known| (known.to_owned(), known)));
             let help = near.map_or("`:help` lists the commands".to_owned(), |near| format!("did you mean `:{near}`?"));
             Err(Failure::usage_with_help(format!("there is no command `:{}`", escape::line(name)), help))
         }
@@ -48,7 +48,7 @@ fn disassemble(engine: &mut Engine, words: &str) -> Result<(), Failure> {
     let mut words = words.split_whitespace();
     let name = words.next().unwrap_or_default();
     let built_in = || Failure::usage(format!("`{name}` is built in, so it has no bytecode"));
-    let value = match completion::look_up(engine, name) {
+    let value = match look_up(engine, name) {
         Err(_) if engine.global_names().iter().any(|known| known == name) => return Err(built_in()),
         value => value?,
     };
@@ -56,10 +56,10 @@ fn disassemble(engine: &mut Engine, words: &str) -> Result<(), Failure> {
         engine.convert(value).map_err(|_| Failure::usage(format!("`{name}` is not a function")))?;
     let (inspection, position) = engine.inspect_function(&function)?.ok_or_else(built_in)?;
 
-    let (position, definition) = (position.to_string(), dis::Options::augment_args(clap::Command::new(":dis")));
-    let matches = definition.try_get_matches_from([":dis", "--function", &position, "-"].into_iter().chain(words));
-    match matches.and_then(|matches| dis::Options::from_arg_matches(&matches)) {
-        Ok(options) => Ok(dis::show(&inspection, &options, &mut std::io::stdout().lock())?),
+    let (position, definition) = (position.to_string(), listing::Options::augment_args(clap::Command::new(":dis")));
+    let matches = definition.try_get_matches_from([":dis", "--function", &position].into_iter().chain(words));
+    match matches.and_then(|matches| listing::Options::from_arg_matches(&matches)) {
+        Ok(options) => Ok(listing::show(&inspection, Path::new("-"), &options, &mut std::io::stdout().lock())?),
         Err(_) => Err(Failure::usage_with_help(
             "`:dis` cannot use these options",
             "it takes one of --stage pre|post|opt, --passes, --json and --html OUT",

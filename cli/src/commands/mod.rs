@@ -1,8 +1,23 @@
-//! The definition of the command line.
+//! The definition of the command line, and the commands.
+//!
+//! A new command needs a module here, a variant of [`Command`] and an arm in [`dispatch`]. No command imports another:
+//! what two commands share belongs outside this folder.
 
-use clap::{Parser, Subcommand};
+mod check;
+mod compile;
+mod completions;
+mod dis;
+mod man;
+mod repl;
+mod run;
+mod test;
 
-use crate::{check, compile, dis, run, terminal, test};
+use std::io::{self, IsTerminal};
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::failure::Failure;
+use crate::{signals, terminal};
 
 /// Runs and inspects programs in ƿit, a small JavaScript-like actor language.
 #[derive(Parser)]
@@ -21,13 +36,13 @@ Exit codes:
   4  limit on fuel, time or memory reached")]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    command: Option<Command>,
     #[command(flatten)]
-    pub run: run::Options,
+    run: run::Options,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     /// Run a program
     #[command(after_help = "\
 Examples:
@@ -72,4 +87,23 @@ Examples:
         /// The command to describe, in place of pit as a whole
         command: Option<String>,
     },
+}
+
+/// Runs the command that `arguments` name.
+pub fn dispatch(arguments: Arguments) -> Result<(), Failure> {
+    match arguments.command {
+        None if !arguments.run.names_a_program() => {
+            let repl = || repl::run(&arguments.run.settings, &arguments.run.measures);
+            // At a terminal, Ctrl-C stops the running code and not the REPL.
+            if io::stdin().is_terminal() { repl() } else { signals::guard(repl) }
+        }
+        None => signals::guard(|| run::run(&arguments.run)),
+        Some(Command::Run(options)) => signals::guard(|| run::run(&options)),
+        Some(Command::Check(options)) => check::run(&options),
+        Some(Command::Test(options)) => signals::guard(|| test::run(&options)),
+        Some(Command::Compile(options)) => compile::run(&options),
+        Some(Command::Dis(options)) => dis::run(&options),
+        Some(Command::Completions { shell }) => completions::run(Arguments::command(), shell),
+        Some(Command::Man { command }) => man::run(Arguments::command(), command.as_deref()),
+    }
 }

@@ -1,33 +1,28 @@
-//! `pit dis`: shows what the linker made of a file.
+//! Shows bytecode as text, as JSON or as a web page, for `pit dis` and the REPL's `:dis`.
 
 mod explorer;
 mod json;
-mod listing;
 mod page;
 mod serialize;
 mod tables;
+mod text;
 
 use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use pit_engine::inspect::{Function, Inspection, Stage};
 
+use crate::failure::Failure;
 use crate::files;
 use page::Page;
 
 /// The most function names that an error offers.
 const MOST_OFFERED: usize = 12;
 
-/// Show a file's bytecode before and after linking
 #[derive(clap::Args)]
-#[group(id = "dis")]
-#[command(after_help = "\
-Examples:
-  pit dis main.ce                              pre and post side by side
-  pit dis --stage opt --function fib main.ce   what runs for one function
-  pit dis --html main.html main.ce             a page to explore in a browser")]
+#[group(id = "listing")]
 pub struct Options {
     /// List one stage, in place of pre and post side by side
     #[arg(long, value_enum)]
@@ -44,8 +39,6 @@ pub struct Options {
     /// Write the explorer, a page that needs no network, to OUT
     #[arg(long, value_name = "OUT", conflicts_with_all = ["stage", "passes", "json"])]
     html: Option<PathBuf>,
-    /// A source file, a .pitc, or - for stdin
-    pub file: PathBuf,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -77,13 +70,6 @@ pub enum Error {
     Output(io::Error),
 }
 
-impl Error {
-    /// Whether the reader has gone away, which is no reason to complain.
-    pub fn is_closed_pipe(&self) -> bool {
-        matches!(self, Error::Output(error) | Error::Page(_, error) if error.kind() == io::ErrorKind::BrokenPipe)
-    }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -103,11 +89,25 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Shows `inspection` as `options` ask. Text is fitted and coloured for stdout, which `out` is taken to be.
-pub fn show(inspection: &Inspection, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Failure {
+        match &error {
+            // The reader has gone away, which is not an error.
+            Error::Output(cause) | Error::Page(_, cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+                Failure::Exit(0)
+            }
+            _ => Failure::usage(error.to_string()),
+        }
+    }
+}
+
+/// Shows the `inspection` of the file `program` as `options` ask.
+///
+/// `out` must lead to standard output, because text is fitted and coloured for that stream.
+pub fn show(inspection: &Inspection, program: &Path, options: &Options, out: &mut dyn Write) -> Result<(), Error> {
     let functions = select(inspection, options.function.as_deref())?;
     if let Some(path) = &options.html {
-        if files::would_overwrite(path, &options.file) {
+        if files::would_overwrite(path, program) {
             return Err(Error::WouldOverwrite(path.clone()));
         }
         let first = functions.first().map_or(0, |function| function.index);
@@ -122,9 +122,9 @@ pub fn show(inspection: &Inspection, options: &Options, out: &mut dyn Write) -> 
     let written = if options.json {
         json::write(inspection, &functions, stage, options.passes, &mut out)
     } else if options.passes {
-        listing::passes(inspection, &functions, &mut Page::for_stdout(&mut out))
+        text::passes(inspection, &functions, &mut Page::for_stdout(&mut out))
     } else {
-        listing::code(inspection, &functions, stage, &mut Page::for_stdout(&mut out))
+        text::code(inspection, &functions, stage, &mut Page::for_stdout(&mut out))
     };
     written.and_then(|()| out.flush()).map_err(Error::Output)
 }

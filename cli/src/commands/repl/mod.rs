@@ -3,34 +3,33 @@
 //! The main thread reads an input and runs it. While it waits for the next, a second thread runs timers and actors.
 
 mod background;
-mod commands;
 mod completion;
 mod editor;
+mod evaluation;
 mod input;
+mod lock;
+mod meta_commands;
 mod pipe;
 mod scanner;
 mod screen;
+mod session;
 
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Progress, Script, Value, escape};
+use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Script};
 
 use self::background::Alarm;
 use self::editor::{Editor, Entry};
+use self::evaluation::{echo, evaluate};
 use self::input::Input;
 use self::pipe::Inputs;
 use self::screen::Screen;
+use self::session::Session;
+use crate::execution::{Measures, Settings};
 use crate::failure::{Failure, exit_with};
-use crate::measure::Measures;
-use crate::settings::Settings;
 use crate::terminal;
-
-struct Session {
-    engine: Mutex<Engine>,
-    screen: Screen,
-}
 
 pub fn run(settings: &Settings, measures: &Measures) -> Result<(), Failure> {
     let (started, screen) = (Instant::now(), Screen::default());
@@ -42,15 +41,7 @@ pub fn run(settings: &Settings, measures: &Measures) -> Result<(), Failure> {
     measures.finish(&session.engine(), started.elapsed(), result)
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Session {
-    fn engine(&self) -> MutexGuard<'_, Engine> {
-        lock(&self.engine)
-    }
-
     fn converse(self: &Arc<Self>) -> Result<(), Failure> {
         let interrupter = self.engine().interrupter();
         ctrlc::set_handler(move || interrupter.interrupt())
@@ -97,7 +88,7 @@ impl Session {
         let mut engine = self.engine();
         engine.interrupter().withdraw();
         let result = match Input::of(text) {
-            Input::Command(command) => commands::run(&mut engine, command),
+            Input::Command(command) => meta_commands::run(&mut engine, command),
             Input::Code { script, is_expression } => {
                 script.map_err(Failure::from).and_then(|script| self.show(&mut engine, &script, is_expression))
             }
@@ -106,7 +97,7 @@ impl Session {
         match result {
             Ok(()) => Ok(0),
             Err(Failure::Exit(code)) => Err(Failure::Exit(code)),
-            Err(failure) => Ok(failure.report()),
+            Err(failure) => Ok(terminal::report(failure)),
         }
     }
 
@@ -128,23 +119,7 @@ impl Session {
                 terminal::complain("stopped all actors and timers\n");
             }
             Ok(_) => {}
-            Err(error) => drop(Failure::from(error).report()),
-        }
-    }
-}
-
-/// Prints a value that the script has not asked to print, and which therefore must not drive a terminal.
-fn echo(engine: &mut Engine, value: Option<Value>) -> Result<(), Failure> {
-    let text = engine.display(value)? + "\n";
-    terminal::print(if io::stdout().is_terminal() { escape::lines(&text).into_owned() } else { text })
-}
-
-/// Runs a script as one turn. [`Engine::run`] would wait for every timer.
-fn evaluate(engine: &mut Engine, script: &Script) -> Result<Option<Value>, Failure> {
-    engine.start(script)?;
-    loop {
-        if let Progress::Done(value) = engine.resume(u32::MAX.into())? {
-            return Ok(value);
+            Err(error) => drop(terminal::report(error.into())),
         }
     }
 }

@@ -51,7 +51,7 @@ impl Measures {
 
     /// Reports how a run ended, and then what was measured.
     pub fn finish(&self, engine: &Engine, elapsed: Duration, result: Result<(), Failure>) -> Result<(), Failure> {
-        let code = result.map_or_else(Failure::report, |()| 0);
+        let code = result.map_or_else(terminal::report, |()| 0);
         if self.profile {
             terminal::complain(&profile_report(&engine.profile()));
         }
@@ -62,7 +62,7 @@ impl Measures {
             let written = flame_graph(&engine.profile()).and_then(|graph| std::fs::write(path, graph));
             written.map_err(|error| Failure::usage(format!("cannot write {}: {error}", path.display())))
         });
-        let drawing_code = drawn.map_or_else(Failure::report, |()| 0);
+        let drawing_code = drawn.map_or_else(terminal::report, |()| 0);
         exit_with(if code == 0 { drawing_code } else { code })
     }
 }

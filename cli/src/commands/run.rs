@@ -6,11 +6,9 @@ use std::time::{Duration, Instant};
 
 use pit_engine::{FileLoader, Script, ScriptKind};
 
+use crate::execution::{Measures, Settings, Watchdog};
 use crate::failure::{Failure, LIMIT_REACHED, TIMEOUT_HELP};
 use crate::files;
-use crate::measure::Measures;
-use crate::settings::Settings;
-use crate::watchdog::Watchdog;
 
 /// How long past the deadline the engine has to stop by itself, which gives an error with a place.
 const GRACE: Duration = Duration::from_millis(50);
