@@ -1,6 +1,7 @@
 //! How the command ends when something is wrong.
 
-use pit_engine::{Error, ErrorKind, Limit, escape};
+use pit_engine::{Error, ErrorKind, Limit};
+use pit_linker::escape;
 
 pub const DISRUPTED: u8 = 1;
 pub const WRONG_USAGE: u8 = 2;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use pit_engine::escape;
+use pit_linker::escape;
 
 const EXTENSIONS: [&str; 3] = ["ce", "cm", "pitc"];
 

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Function, Script, Value, escape};
+use pit_engine::{Activity, Engine, Error, ErrorKind, FileLoader, Function, Script, Value};
+use pit_linker::escape;
 
 use crate::execution::{Settings, Watchdog};
 use crate::failure::{DISRUPTED, Failure, TIMEOUT_HELP, exit_with};

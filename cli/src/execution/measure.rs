@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use inferno::flamegraph;
-use pit_engine::{Engine, FunctionProfile, Profile, Statistics, escape};
+use pit_engine::{Engine, FunctionProfile, Profile, Statistics};
+use pit_linker::escape;
 
 use crate::failure::{Failure, exit_with};
 use crate::{files, terminal};

@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
-use pit_engine::escape;
 use pit_engine::inspect::{self, Function, Inspection, Instruction, Listing, Mark, Stage, Variable};
+use pit_linker::escape;
 use serde::{Serialize, Serializer};
 
 use super::serialize::{self, Array, object};

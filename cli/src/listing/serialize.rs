@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pit_engine::escape;
+use pit_linker::escape;
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use pit_engine::escape;
 use pit_engine::inspect::{Function, Inspection, Instruction, Listing, Mark, Stage};
+use pit_linker::escape;
 use unicode_width::UnicodeWidthStr;
 
 use super::page::{Page, Style, clip, pad};

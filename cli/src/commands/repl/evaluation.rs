@@ -2,7 +2,8 @@
 
 use std::io::{self, IsTerminal};
 
-use pit_engine::{Engine, Error, Progress, Script, Value, escape};
+use pit_engine::{Engine, Error, Progress, Script, Value};
+use pit_linker::escape;
 
 use crate::failure::Failure;
 use crate::terminal;

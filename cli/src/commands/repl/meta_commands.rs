@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use clap::{Args, FromArgMatches};
-use pit_engine::{Engine, Function, Script, ScriptKind, escape};
+use pit_engine::{Engine, Function, Script, ScriptKind};
+use pit_linker::escape;
 
 use super::evaluation::{echo, evaluate, look_up};
 use crate::failure::Failure;
