@@ -1,5 +1,6 @@
 //! `--profile`, `--flamegraph` and `--stats`.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -53,14 +54,15 @@ impl Measures {
     /// Reports how a run ended, and then what was measured.
     pub fn finish(&self, engine: &Engine, elapsed: Duration, result: Result<(), Failure>) -> Result<(), Failure> {
         let code = result.map_or_else(terminal::report, |()| 0);
+        let profile = LazyCell::new(|| engine.profile());
         if self.profile {
-            terminal::complain(&profile_report(&engine.profile()));
+            terminal::complain(&profile_report(&profile));
         }
         if self.stats {
             terminal::complain(&statistics_report(&engine.statistics(), elapsed));
         }
         let drawn = self.flamegraph.as_ref().map_or(Ok(()), |path| {
-            let written = flame_graph(&engine.profile()).and_then(|graph| std::fs::write(path, graph));
+            let written = flame_graph(&profile).and_then(|graph| std::fs::write(path, graph));
             written.map_err(|error| Failure::usage(format!("cannot write {}: {error}", path.display())))
         });
         let drawing_code = drawn.map_or_else(terminal::report, |()| 0);
