@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pit_engine::Engine;
+use pit_engine::{Engine, Script, ScriptKind};
 
 use crate::failure::Failure;
 use crate::{files, terminal};
@@ -26,7 +26,13 @@ pub fn run(options: &Options) -> Result<(), Failure> {
         return Err(Failure::usage_with_help(message, "give another name with `-o OUT.pitc`"));
     }
     let (script, _) = files::load(&options.file)?;
-    // A compiled file is linked when it is run, which is too late to hear of a misspelt name.
-    Engine::new().check(&script, false)?;
-    if files::is_stdin(&output) { terminal::print(script.to_bytes()) } else { Ok(script.save(output)?) }
+    let bytes = script.to_bytes();
+    // A compiled file is linked when it is run, which is too late to hear of a misspelt name. The check is made on the
+    // compiled form, which has no source to lint. Only an error needs the source, for its excerpts and hints.
+    let engine = Engine::new();
+    let compiled = Script::from_bytes(ScriptKind::Program, script.name(), &bytes);
+    if compiled.and_then(|compiled| engine.check(&compiled, false)).is_err() {
+        engine.check(&script, false)?;
+    }
+    if files::is_stdin(&output) { terminal::print(bytes) } else { Ok(script.save(output)?) }
 }
