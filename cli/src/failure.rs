@@ -17,7 +17,7 @@ pub enum Failure {
         message: String,
         help: Option<String>,
     },
-    /// There is nothing more to say.
+    /// The command ends with this exit code, and prints nothing more.
     Exit(u8),
 }
 
@@ -41,7 +41,7 @@ impl Failure {
 
     pub fn render(&self, is_colored: bool) -> String {
         let (report, help) = match self {
-            Failure::Engine(error) => (error.render(is_colored), option_behind(error)),
+            Failure::Engine(error) => (error.render(is_colored), help_for_limit(error)),
             Failure::Usage { message, help } => (format!("error: {}\n", escape::lines(message)), help.as_deref()),
             Failure::Exit(_) => return String::new(),
         };
@@ -65,12 +65,12 @@ impl Failure {
     }
 }
 
-/// The end of a command that has said all there is to say.
+/// Ends a command with `code`, once the command has printed its own reports.
 pub fn exit_with(code: u8) -> Result<(), Failure> {
     if code == 0 { Ok(()) } else { Err(Failure::Exit(code)) }
 }
 
-fn option_behind(error: &Error) -> Option<&'static str> {
+fn help_for_limit(error: &Error) -> Option<&'static str> {
     match error.kind() {
         ErrorKind::Limit(Limit::Fuel) => Some("to allow more work, raise --fuel"),
         ErrorKind::Limit(Limit::Time) => Some(TIMEOUT_HELP),

@@ -10,7 +10,7 @@ use crate::failure::Failure;
 use crate::suggestions::{self, did_you_mean};
 use crate::terminal::Blocking;
 
-/// More than any script may have, so that an endless input is refused and not read for ever.
+/// Reading stops here, just past the largest script allowed, so that an endless input is refused as too large.
 const MOST_INPUT_BYTES: u64 = 257 << 20;
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -30,6 +30,8 @@ pub fn load(path: &Path) -> Result<(Script, FileLoader), Failure> {
     Ok((Script::from_file(&path).map_err(with_link_errors)?, FileLoader::for_program(&path)))
 }
 
+/// Adds the script's link errors to a compile error.
+///
 /// The command line declares no globals, so a new engine knows every name that a program may use.
 pub fn with_link_errors(error: Error) -> Error {
     Engine::new().add_link_errors(error)
@@ -44,7 +46,7 @@ pub fn read_input(input: impl Read, name: &str) -> Result<Vec<u8>, Failure> {
 /// The file that `path` stands for: itself, or else the one with `.ce` added.
 pub fn find(path: &Path) -> Result<PathBuf, Failure> {
     let (with_extension, name) = (path.with_added_extension("ce"), path.display());
-    // Any other trouble is for the reader to describe.
+    // Any other problem with the file is reported later, by the code that reads it.
     let is_missing = path.try_exists().is_ok_and(|exists| !exists);
     if !is_missing && !path.is_dir() {
         Ok(path.to_owned())
@@ -62,7 +64,7 @@ pub fn find(path: &Path) -> Result<PathBuf, Failure> {
     }
 }
 
-/// Whether writing to one would change the other, be it through a symbolic or a hard link.
+/// Whether both paths lead to the same file, which they may do through a symbolic or a hard link.
 pub fn is_same(first: &Path, second: &Path) -> bool {
     identity(first).is_some_and(|first| identity(second) == Some(first))
 }
@@ -75,7 +77,7 @@ pub fn would_overwrite(output: &Path, source: &Path) -> bool {
     find(source).is_ok_and(|source| is_same(output, &source))
 }
 
-/// Only a regular file has contents to lose, and opening a named pipe would wait for its other end.
+/// Identifies a regular file. Other files have no contents to lose, and opening a named pipe would block.
 fn identity(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok()).flatten()
 }

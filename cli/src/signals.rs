@@ -1,8 +1,8 @@
 //! Writes out what has been printed before SIGINT, SIGTERM or SIGHUP ends the process.
 //!
-//! The signals are blocked, and one thread waits for them. No handler is installed, so when that thread raises a signal
-//! again, it does just what it would have done: it ends the process, or nothing if it was ignored from the start.
-//! A child process inherits the mask, so whatever starts one has to unblock the signals in the child.
+//! The signals are blocked, and one thread waits for them. That thread flushes the output and raises the signal
+//! again. No handler is installed, so the signal then has its usual effect: it ends the process, unless it was ignored
+//! from the start. A child process inherits the mask, so code that starts a child has to unblock the signals there.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -15,24 +15,25 @@ fn engine() -> MutexGuard<'static, Option<Interrupter>> {
     ENGINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Names the engine that runs from now on.
+/// Sets the engine whose output a signal flushes.
 pub fn watch(interrupter: Interrupter) {
     *engine() = Some(interrupter);
 }
 
-/// Never returns if a signal is ending the process, so that nothing is reported about the script that it stopped.
-pub fn give_way() {
+/// Blocks while a signal is being handled. If the signal ends the process this never returns, so no error is reported
+/// for the script that the signal interrupted.
+pub fn wait_if_handling() {
     drop(engine());
 }
 
-/// Runs a command whose output is to outlast a signal. It must be called before any thread is started.
+/// Runs `command` so that a signal flushes its output. This must be called before any thread is started.
 #[cfg(not(unix))]
-pub fn guard<T>(command: impl FnOnce() -> T) -> T {
+pub fn with_flush<T>(command: impl FnOnce() -> T) -> T {
     command()
 }
 
 #[cfg(unix)]
-pub use unix::guard;
+pub use unix::with_flush;
 
 #[cfg(unix)]
 mod unix {
@@ -46,16 +47,16 @@ mod unix {
 
     const SIGNALS: [Signal; 3] = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP];
 
-    /// A second signal has to wait this long, since `timeout` and some shells send each signal twice.
-    const ECHO: Duration = Duration::from_millis(100);
+    /// A second signal stays blocked for this long, because `timeout` and some shells send each signal twice.
+    const DUPLICATE_WINDOW: Duration = Duration::from_millis(100);
 
     /// How long a slow reader has to take the output.
-    const PATIENCE: Duration = Duration::from_secs(2);
+    const FLUSH_TIMEOUT: Duration = Duration::from_secs(2);
 
     const STACK_BYTES: usize = 128 << 10;
 
-    /// Runs a command whose output is to outlast a signal. It must be called before any thread is started.
-    pub fn guard<T>(command: impl FnOnce() -> T) -> T {
+    /// Runs `command` so that a signal flushes its output. This must be called before any thread is started.
+    pub fn with_flush<T>(command: impl FnOnce() -> T) -> T {
         let Ok(blocked) = SigSet::thread_get_mask() else { return command() };
         let signals: SigSet = SIGNALS.into_iter().filter(|&signal| !blocked.contains(signal)).collect();
         let _ = signals.thread_block();
@@ -64,9 +65,9 @@ mod unix {
         }
         let result = command();
         // A signal that the thread has not taken yet must still decide the exit status.
-        give_way();
+        wait_if_handling();
         let _ = signals.thread_unblock();
-        give_way();
+        wait_if_handling();
         result
     }
 
@@ -91,13 +92,13 @@ mod unix {
             engine.flush_output();
             drop(done);
         });
-        if is_done.recv_timeout(ECHO) == Err(mpsc::RecvTimeoutError::Timeout) {
+        if is_done.recv_timeout(DUPLICATE_WINDOW) == Err(mpsc::RecvTimeoutError::Timeout) {
             let _ = signals.thread_unblock();
-            let _ = is_done.recv_timeout(PATIENCE);
+            let _ = is_done.recv_timeout(FLUSH_TIMEOUT);
         }
     }
 
-    /// Whether the signal is known not to be ignored. Without `unsafe`, only Linux can be asked.
+    /// Whether the signal is certain to end the process. Without `unsafe`, only Linux tells which signals are ignored.
     fn is_fatal(signal: Signal) -> bool {
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
         let ignored =

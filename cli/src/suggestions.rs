@@ -15,7 +15,9 @@ pub fn set_command_line(definition: fn() -> clap::Command) {
     COMMAND_LINE.get_or_init(|| definition);
 }
 
-/// Of the candidates, each with its spelling, the one that `word` is most likely a slip for.
+/// The value of the candidate whose spelling is closest to `word`, if any is close enough to be a misspelling.
+///
+/// `pit_linker::nearest` does not suit file names, because it limits lengths and their differences in bytes.
 pub fn nearest<T: Ord>(word: &str, candidates: impl IntoIterator<Item = (String, T)>) -> Option<T> {
     let (word, tolerance) = (word.to_lowercase(), (word.chars().count() + 1) / 3);
     let measured = candidates.into_iter().map(|(name, it)| (strsim::osa_distance(&word, &name.to_lowercase()), it));
@@ -26,7 +28,7 @@ pub fn did_you_mean(path: &Path) -> String {
     format!("did you mean `{}`?", escape::line(&path.to_string_lossy()))
 }
 
-/// What may have been meant by a file that is not there: a file beside it, or a command.
+/// Suggests a file in the same folder, or a command, whose name is close to that of the `missing` file.
 pub fn for_missing_file(missing: &Path) -> Option<String> {
     let (folder, word) = (missing.parent()?, missing.file_name()?.to_string_lossy());
     let definition = COMMAND_LINE.get().map(|build| build());

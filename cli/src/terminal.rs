@@ -18,26 +18,26 @@ pub fn is_colored(stream: impl IsTerminal) -> bool {
     allows_color() && stream.is_terminal()
 }
 
-/// The same for help and for errors of usage, which clap writes.
+/// Whether clap may colour the help and the usage errors that it writes.
 pub fn color_choice() -> ColorChoice {
     if allows_color() { ColorChoice::Auto } else { ColorChoice::Never }
 }
 
-/// Writes to standard error. With nowhere to say it, the exit code still does.
-pub fn complain(text: &str) {
-    signals::give_way();
+/// Writes to standard error. A failed write is ignored, because there is nowhere left to report it.
+pub fn eprint(text: &str) {
+    signals::wait_if_handling();
     let _ = Blocking(io::stderr()).write_all(text.as_bytes());
 }
 
 /// Describes a failure on standard error, and gives its exit code.
 pub fn report(failure: Failure) -> u8 {
-    complain(&failure.render(is_colored(io::stderr())));
+    eprint(&failure.render(is_colored(io::stderr())));
     failure.code()
 }
 
 /// Writes to standard output at once.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
-    signals::give_way();
+    signals::wait_if_handling();
     let mut stdout = Blocking(io::stdout().lock());
     stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::Exit(0),
@@ -49,10 +49,10 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
 pub struct Blocking<S>(pub S);
 
 impl<S: Stream> Blocking<S> {
-    fn retry<T>(&mut self, want: Want, mut attempt: impl FnMut(&mut S) -> io::Result<T>) -> io::Result<T> {
+    fn retry<T>(&mut self, interest: Interest, mut attempt: impl FnMut(&mut S) -> io::Result<T>) -> io::Result<T> {
         loop {
             match attempt(&mut self.0) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.0.wait(want),
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.0.wait(interest),
                 result => return result,
             }
         }
@@ -61,39 +61,39 @@ impl<S: Stream> Blocking<S> {
 
 impl<S: Stream + Write> Write for Blocking<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.retry(Want::Room, |stream| stream.write(bytes))
+        self.retry(Interest::Writable, |stream| stream.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.retry(Want::Room, S::flush)
+        self.retry(Interest::Writable, S::flush)
     }
 }
 
 impl<S: Stream + Read> Read for Blocking<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.retry(Want::Input, |stream| stream.read(buffer))
+        self.retry(Interest::Readable, |stream| stream.read(buffer))
     }
 }
 
 #[derive(Clone, Copy)]
-pub enum Want {
-    Room,
-    Input,
+pub enum Interest {
+    Writable,
+    Readable,
 }
 
 /// One of the standard streams.
 pub trait Stream {
-    /// Blocks until what is wanted may be there.
-    fn wait(&self, want: Want);
+    /// Blocks until the stream may be ready for a read or a write, as `interest` says.
+    fn wait(&self, interest: Interest);
 }
 
 #[cfg(unix)]
 impl<S: std::os::fd::AsFd> Stream for S {
-    fn wait(&self, want: Want) {
+    fn wait(&self, interest: Interest) {
         use rustix::event::{PollFd, PollFlags, poll};
-        let flags = match want {
-            Want::Room => PollFlags::OUT,
-            Want::Input => PollFlags::IN,
+        let flags = match interest {
+            Interest::Writable => PollFlags::OUT,
+            Interest::Readable => PollFlags::IN,
         };
         let _ = poll(&mut [PollFd::new(self, flags)], None);
     }
@@ -101,7 +101,7 @@ impl<S: std::os::fd::AsFd> Stream for S {
 
 #[cfg(not(unix))]
 impl<S> Stream for S {
-    fn wait(&self, _: Want) {
+    fn wait(&self, _: Interest) {
         std::thread::yield_now();
     }
 }

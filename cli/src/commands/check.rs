@@ -17,7 +17,7 @@ pub struct Options {
     files: Vec<PathBuf>,
 }
 
-/// Checks every file, whatever is wrong with those before it. The exit code is the highest of theirs.
+/// Checks every file, even after one has failed. The exit code is the highest of the files' codes.
 pub fn run(options: &Options) -> Result<(), Failure> {
     let engine = Engine::new();
     let codes =
@@ -28,6 +28,6 @@ pub fn run(options: &Options) -> Result<(), Failure> {
 fn check(engine: &Engine, file: &Path, strict: bool) -> Result<(), Failure> {
     let findings = engine.check(&files::load(file)?.0, strict)?;
     let is_colored = terminal::is_colored(std::io::stderr());
-    findings.iter().for_each(|finding| terminal::complain(&finding.render(is_colored)));
+    findings.iter().for_each(|finding| terminal::eprint(&finding.render(is_colored)));
     exit_with(if findings.iter().all(Diagnostic::is_warning) { 0 } else { NOT_COMPILED })
 }

@@ -95,12 +95,12 @@ pub fn dispatch(arguments: Arguments) -> Result<(), Failure> {
         None if !arguments.run.names_a_program() => {
             let repl = || repl::run(&arguments.run.settings, &arguments.run.measures);
             // At a terminal, Ctrl-C stops the running code and not the REPL.
-            if io::stdin().is_terminal() { repl() } else { signals::guard(repl) }
+            if io::stdin().is_terminal() { repl() } else { signals::with_flush(repl) }
         }
-        None => signals::guard(|| run::run(&arguments.run)),
-        Some(Command::Run(options)) => signals::guard(|| run::run(&options)),
+        None => signals::with_flush(|| run::run(&arguments.run)),
+        Some(Command::Run(options)) => signals::with_flush(|| run::run(&options)),
         Some(Command::Check(options)) => check::run(&options),
-        Some(Command::Test(options)) => signals::guard(|| test::run(&options)),
+        Some(Command::Test(options)) => signals::with_flush(|| test::run(&options)),
         Some(Command::Compile(options)) => compile::run(&options),
         Some(Command::Dis(options)) => dis::run(&options),
         Some(Command::Completions { shell }) => completions::run(Arguments::command(), shell),

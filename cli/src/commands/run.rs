@@ -10,7 +10,7 @@ use crate::execution::{Measures, Settings, Watchdog};
 use crate::failure::{Failure, LIMIT_REACHED, TIMEOUT_HELP};
 use crate::files;
 
-/// How long past the deadline the engine has to stop by itself, which gives an error with a place.
+/// How long the watchdog waits past the deadline, so that the engine can stop first and report where the script was.
 const GRACE: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
@@ -63,7 +63,8 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     let (script, loader, arguments) = options.program()?;
     let mut engine = options.settings.engine(loader);
     engine.set_args(arguments.iter().map(|argument| argument.to_string_lossy()));
-    // Compiling counts against the timeout, unless it was so quick that the error can state the limit as it was given.
+    // Compiling counts against the timeout. A very short time is not subtracted, so that the error can state the limit
+    // as the user gave it.
     let spent = Some(started.elapsed()).filter(|spent| *spent > GRACE / 4).unwrap_or_default();
     engine.set_timeout(timeout.map(|timeout| timeout.saturating_sub(Duration::from_millis(spent.as_millis() as u64))));
     if let Some(watchdog) = &watchdog {
@@ -74,7 +75,7 @@ pub fn run(options: &Options) -> Result<(), Failure> {
     drop(watchdog);
 
     let result = options.measures.finish(&engine, started.elapsed(), result);
-    // The process is about to end, which frees a large heap much faster.
+    // The process is about to end, and the operating system frees a large heap much faster than the engine can.
     std::mem::forget(engine);
     result
 }

@@ -26,13 +26,13 @@ pub struct Options {
     name: Option<String>,
 }
 
-/// A test passes, or else has a report of what went wrong.
+/// The result of a test. An `Err` holds the report of what went wrong.
 type Verdict<T = ()> = Result<T, String>;
 
 struct Runner<'a> {
     settings: &'a Settings,
     loader: FileLoader,
-    /// What the name of a test has to hold.
+    /// Only the tests whose names contain this text are run.
     filter: &'a str,
     timeout: Duration,
     is_colored: bool,
@@ -42,7 +42,7 @@ struct Runner<'a> {
 
 pub fn run(options: &Options) -> Result<(), Failure> {
     let loader = FileLoader::new(".");
-    let folder = from_here(loader.root()).join("tests");
+    let folder = relative_to_working_folder(loader.root()).join("tests");
     let mut files = test_files(&folder)?;
     let mut filter = options.name.as_deref().unwrap_or_default();
     let is_named = |file: &PathBuf| {
@@ -63,14 +63,14 @@ pub fn run(options: &Options) -> Result<(), Failure> {
         failed: 0,
     };
     match runner.run_all(&files, &folder) {
-        // Nobody reads the report any more, but a failure so far still counts.
+        // `Exit` means that the reader closed the pipe. A test that failed before then still decides the exit code.
         Ok(()) | Err(Failure::Exit(_)) => exit_with(if runner.failed == 0 { 0 } else { DISRUPTED }),
         failure => failure,
     }
 }
 
-/// The way up from the working folder to one that holds it, which keeps the names in reports short.
-fn from_here(root: &Path) -> PathBuf {
+/// The path of `root` relative to the working folder, such as `../..`, which keeps the names in reports short.
+fn relative_to_working_folder(root: &Path) -> PathBuf {
     let here = Path::new(".").canonicalize().unwrap_or_default();
     here.strip_prefix(root).map_or_else(|_| root.to_owned(), |below| below.iter().map(|_| "..").collect())
 }
@@ -119,7 +119,7 @@ impl Runner<'_> {
             return Ok(());
         }
         let label = label_of(file);
-        let verdict = self.watched(&label, &mut self.engine(), |engine| {
+        let verdict = self.run_watched(&label, &mut self.engine(), |engine| {
             engine.run::<()>(&Script::from_file(file).map_err(files::with_link_errors)?)?;
             Ok(match engine.step_actors()? {
                 Activity::Stopped => Ok(()),
@@ -133,7 +133,7 @@ impl Runner<'_> {
 
     fn run_module(&mut self, file: &Path) -> Result<(), Failure> {
         let (label, mut engine) = (label_of(file), self.engine());
-        let tests = match self.watched(&label, &mut engine, |engine| tests_of(engine, file))? {
+        let tests = match self.run_watched(&label, &mut engine, |engine| tests_of(engine, file))? {
             Ok(tests) => tests,
             Err(report) => return self.record(&label, Err(report)),
         };
@@ -141,7 +141,7 @@ impl Runner<'_> {
         let is_file_wanted = file.file_stem().is_some_and(|stem| stem.to_string_lossy().contains(filter));
         for (name, test) in tests.iter().filter(|(name, _)| is_file_wanted || name.contains(filter)) {
             let label = format!("{label}: {}", escape::line(name));
-            let verdict = self.watched(&label, &mut engine, |engine| call(engine, name, test))?;
+            let verdict = self.run_watched(&label, &mut engine, |engine| call(engine, name, test))?;
             engine.stop_actors();
             self.record(&label, verdict)?;
         }
@@ -154,15 +154,15 @@ impl Runner<'_> {
         engine
     }
 
-    /// Runs script code, for which any error is a failed test.
-    fn watched<T>(
+    /// Runs script code under a watchdog. Any error of the script becomes a failed test.
+    fn run_watched<T>(
         &self,
         label: &str,
         engine: &mut Engine,
         work: impl FnOnce(&mut Engine) -> Result<Verdict<T>, Error>,
     ) -> Result<Verdict<T>, Failure> {
         let report = format!("error: {label} is blocked, and ran out of time\nhelp: {TIMEOUT_HELP}\n");
-        // A test function has its time, and so have the actors that it leaves running.
+        // The timeout applies twice: to the test function, and then to the actors that it leaves running.
         let watchdog = Watchdog::start(self.timeout.saturating_mul(2).saturating_add(GRACE), report, DISRUPTED)?;
         watchdog.watch(engine.interrupter());
         Ok(work(engine).unwrap_or_else(|error| match error.kind() {

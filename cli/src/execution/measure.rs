@@ -36,7 +36,7 @@ pub struct Measures {
 }
 
 impl Measures {
-    /// Refuses to write over the program.
+    /// Fails if the flame graph would overwrite `program`.
     pub fn protect(&self, program: &Path) -> Result<(), Failure> {
         match &self.flamegraph {
             Some(graph) if files::would_overwrite(graph, program) => {
@@ -56,10 +56,10 @@ impl Measures {
         let code = result.map_or_else(terminal::report, |()| 0);
         let profile = LazyCell::new(|| engine.profile());
         if self.profile {
-            terminal::complain(&profile_report(&profile));
+            terminal::eprint(&profile_report(&profile));
         }
         if self.stats {
-            terminal::complain(&statistics_report(&engine.statistics(), elapsed));
+            terminal::eprint(&statistics_report(&engine.statistics(), elapsed));
         }
         let drawn = self.flamegraph.as_ref().map_or(Ok(()), |path| {
             let written = flame_graph(&profile).and_then(|graph| std::fs::write(path, graph));
@@ -124,7 +124,7 @@ fn statistics_report(statistics: &Statistics, elapsed: Duration) -> String {
     rows.map(|(name, value)| format!("{name:<12} {value}\n")).concat()
 }
 
-/// In inferno's input, `;` ends a frame, and a line that starts with `#` is a comment.
+/// The function's label, escaped for inferno's input, where `;` ends a frame and a leading `#` starts a comment.
 fn frame_name(function: &FunctionProfile) -> String {
     let name = label(function).replace(';', r"\u{3b}");
     match name.trim_start().strip_prefix('#') {

@@ -10,48 +10,48 @@ use pit_engine::Interrupter;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// How long one of the last writes is waited for, before asking whether it is blocked.
+/// How long to wait for a final write before checking whether its stream is full.
 const WAIT: Duration = Duration::from_millis(10);
 
 const MOST_WAITS: usize = 100;
 
-/// Dropping it calls it off.
-pub struct Watchdog(Arc<Watch>);
+/// A timer that ends the process. Dropping the watchdog cancels the timer.
+pub struct Watchdog(Arc<Shared>);
 
 #[derive(Default)]
-struct Watch {
+struct Shared {
     state: Mutex<State>,
-    called_off: Condvar,
+    cancelled: Condvar,
 }
 
 #[derive(Default)]
 struct State {
-    is_called_off: bool,
+    is_cancelled: bool,
     engine: Option<Interrupter>,
 }
 
 impl Watchdog {
-    /// After `patience`, writes `report` to standard error and exits with `code`.
-    pub fn start(patience: Duration, report: String, code: u8) -> Result<Watchdog, Failure> {
+    /// After `timeout`, writes `report` to standard error and exits with `code`.
+    pub fn start(timeout: Duration, report: String, code: u8) -> Result<Watchdog, Failure> {
         let watchdog = Watchdog(Arc::default());
-        let watch = Arc::clone(&watchdog.0);
+        let shared = Arc::clone(&watchdog.0);
         let started = thread::Builder::new().spawn(move || {
-            let Ok(state) = watch.state.lock() else { return };
-            let waited = watch.called_off.wait_timeout_while(state, patience, |state| !state.is_called_off);
+            let Ok(state) = shared.state.lock() else { return };
+            let waited = shared.cancelled.wait_timeout_while(state, timeout, |state| !state.is_cancelled);
             // The lock is kept to the end, so that the main thread cannot begin a report of its own.
             let Ok((mut state, _)) = waited else { return };
-            if !state.is_called_off {
+            if !state.is_cancelled {
                 if let Some(engine) = state.engine.take() {
-                    attempt(move || engine.flush_output(), || is_full(stdout()) || is_full(stderr()));
+                    try_write(move || engine.flush_output(), || is_full(stdout()) || is_full(stderr()));
                 }
-                attempt(move || terminal::complain(&report), || is_full(stderr()));
+                try_write(move || terminal::eprint(&report), || is_full(stderr()));
                 std::process::exit(code.into());
             }
         });
         started.map(|_| watchdog).map_err(|error| Failure::usage(format!("cannot start the timer: {error}")))
     }
 
-    /// Names the engine whose output is to be flushed before the end.
+    /// Sets the engine whose output is flushed before the process ends.
     pub fn watch(&self, engine: Interrupter) {
         self.0.state.lock().unwrap_or_else(PoisonError::into_inner).engine = Some(engine);
     }
@@ -59,13 +59,14 @@ impl Watchdog {
 
 impl Drop for Watchdog {
     fn drop(&mut self) {
-        self.0.state.lock().unwrap_or_else(PoisonError::into_inner).is_called_off = true;
-        self.0.called_off.notify_one();
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner).is_cancelled = true;
+        self.0.cancelled.notify_one();
     }
 }
 
-/// Does a write that may never end. It is given up if its stream stays full, but not for being slow on a busy machine.
-fn attempt(write: impl FnOnce() + Send + 'static, is_blocked: fn() -> bool) {
+/// Does a write that may block for ever. The write is abandoned as soon as its stream is full, but is given more time
+/// if it is only slow, as on a busy machine.
+fn try_write(write: impl FnOnce() + Send + 'static, is_blocked: fn() -> bool) {
     let (done, is_done) = mpsc::channel();
     let _ = thread::Builder::new().spawn(move || {
         write();
@@ -84,7 +85,7 @@ fn is_full(stream: impl std::os::fd::AsFd) -> bool {
     poll(&mut [PollFd::new(&stream, PollFlags::OUT)], Some(&Timespec::default())) == Ok(0)
 }
 
-/// There is no way to ask, so a write that has had to be waited for is taken to be blocked.
+/// These systems cannot poll a stream, so a write that outlasts the first wait is taken to be blocked.
 #[cfg(not(unix))]
 fn is_full<S>(_: S) -> bool {
     true

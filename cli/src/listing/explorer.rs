@@ -14,7 +14,7 @@ use super::serialize::{self, Array, object};
 const TEMPLATE: &str = include_str!("explorer/page.html");
 const STYLE: &str = include_str!("explorer/style.css");
 
-/// The files share one scope, and each uses those before it.
+/// The files share one scope, and each file uses the files before it.
 const SCRIPT: &str = concat!(
     include_str!("explorer/model.js"),
     include_str!("explorer/columns.js"),
@@ -27,7 +27,7 @@ pub fn write(inspection: &Inspection, first: usize, out: &mut impl Write) -> io:
     let page = TEMPLATE.replacen("/*STYLE*/", STYLE, 1).replacen("/*SCRIPT*/", SCRIPT, 1);
     let (before, after) = page.split_once("/*DATA*/").expect("the template has a place for the data");
     let source: Option<Vec<Line>> = inspection.source.as_ref().map(|all| all.iter().map(|it| Line::new(it)).collect());
-    let packer = Packer { lines: source.as_deref().unwrap_or_default(), words: Words::default() };
+    let packer = Packer { lines: source.as_deref().unwrap_or_default(), words: StringTable::default() };
     // This is what `model.js` reads. It is packed far tighter than the JSON form, so that a large program opens quickly.
     let data = object! {
         file: &inspection.file,
@@ -35,11 +35,11 @@ pub fn write(inspection: &Inspection, first: usize, out: &mut impl Write) -> io:
         functions: Array(inspection.functions.iter().map(|function| packer.function(function))),
         mnemonics: mnemonics(),
         source: source.as_ref().map(|lines| Array(lines.iter().map(|line| &line.text))),
-        // Writing the functions gathers the words, so these come last.
+        // Writing the functions fills the string table, so the table comes last.
         words: &packer.words,
     };
     out.write_all(before.as_bytes())?;
-    // `<` can only be inside a JSON string, where its escape means the same, and cannot end the element.
+    // Escaping `<` keeps the data from closing its script element. JSON has `<` only in strings, so that is safe.
     serialize::write(out, data, &['<'])?;
     out.write_all(after.as_bytes())
 }
@@ -54,7 +54,7 @@ fn mnemonics() -> impl Serialize {
 /// A source line with its control characters escaped.
 struct Line<'a> {
     text: Cow<'a, str>,
-    /// For each control character, its column in the source, and how many bytes the escapes up to its own have added.
+    /// For each control character, its column in the source, and the bytes added by its escape and all earlier escapes.
     shifts: Vec<(usize, usize)>,
 }
 
@@ -68,26 +68,26 @@ impl Line<'_> {
         Line { text: escape::line(source), shifts: shifts.collect() }
     }
 
-    /// Where a column of the source is in the text.
+    /// Converts a column of the source to a column of the escaped text.
     fn shifted(&self, column: usize) -> usize {
         let before = &self.shifts[..self.shifts.partition_point(|&(start, _)| start < column)];
         column + before.last().map_or(0, |&(_, added)| added)
     }
 }
 
-/// The distinct texts of all instructions, each with its position in the list of them.
+/// Interns the mnemonics, marks and operands of all instructions, so that a row can refer to each by its index.
 #[derive(Default)]
-struct Words<'a>(RefCell<HashMap<&'a str, usize>>);
+struct StringTable<'a>(RefCell<HashMap<&'a str, usize>>);
 
-impl<'a> Words<'a> {
-    fn position(&self, word: &'a str) -> usize {
+impl<'a> StringTable<'a> {
+    fn intern(&self, word: &'a str) -> usize {
         let mut positions = self.0.borrow_mut();
         let next = positions.len();
         *positions.entry(word).or_insert(next)
     }
 }
 
-impl Serialize for Words<'_> {
+impl Serialize for StringTable<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let positions = self.0.borrow();
         let mut list = vec![""; positions.len()];
@@ -99,7 +99,7 @@ impl Serialize for Words<'_> {
 /// Turns instructions into rows of numbers.
 struct Packer<'a> {
     lines: &'a [Line<'a>],
-    words: Words<'a>,
+    words: StringTable<'a>,
 }
 
 impl<'a> Packer<'a> {
@@ -128,17 +128,17 @@ impl<'a> Packer<'a> {
         let shifted = |column: u32| line.map_or(column as usize, |line| line.shifted(column as usize));
         let row = [
             Some(instruction.offset as usize),
-            Some(words.position(instruction.mnemonic)),
+            Some(words.intern(instruction.mnemonic)),
             Some(instruction.wide.into()),
             Some(instruction.run),
-            instruction.mark.map(Mark::name).map(|mark| words.position(mark)),
+            instruction.mark.map(Mark::name).map(|mark| words.intern(mark)),
             instruction.target,
             Some(instruction.origin),
             Some(instruction.line as usize),
             Some(shifted(instruction.columns.start)),
             Some(shifted(instruction.columns.end)),
         ];
-        let operands = instruction.operands.iter().flat_map(|it| [Some(words.position(&it.text)), it.variable]);
+        let operands = instruction.operands.iter().flat_map(|it| [Some(words.intern(&it.text)), it.variable]);
         row.into_iter().chain(operands).map(|number| number.map_or(-1, |number| number as i64)).collect()
     }
 }

@@ -8,10 +8,10 @@ use serde::Serialize;
 
 use super::serialize::{self, Array, object};
 
-/// It goes up when a field is removed or changes its meaning. Adding a field or an instruction leaves it as it is.
+/// The version goes up when a field is removed or changes its meaning, but not for a new field or instruction.
 const VERSION: u32 = 1;
 
-/// Writes `functions` at the `only` stage, or else at all. Each function has a line of its own.
+/// Writes `functions` at the `only` stage, or else at every stage. Each function has a line of its own.
 pub fn write(
     inspection: &Inspection,
     functions: &[&Function],

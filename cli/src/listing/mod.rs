@@ -61,7 +61,7 @@ impl From<StageName> for Stage {
     }
 }
 
-/// Why there is no listing, or not all of it.
+/// Why a listing could not be written in full.
 #[derive(Debug)]
 pub enum Error {
     NoSuchFunction { name: String, file: String, offered: Vec<String> },

@@ -1,4 +1,4 @@
-//! Lines of text that fit the terminal, and have colours only there.
+//! Writes lines of text that are cut to the terminal's width, and coloured only on a terminal.
 
 use std::borrow::Cow;
 use std::env;
@@ -36,7 +36,7 @@ impl Style {
 
 pub struct Page<'a> {
     out: &'a mut dyn Write,
-    /// The number of columns. A pipe has any number.
+    /// The number of columns. For a pipe it is unlimited, unless `COLUMNS` is set.
     pub width: usize,
     is_coloured: bool,
 }

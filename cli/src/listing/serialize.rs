@@ -1,4 +1,4 @@
-//! Writes JSON as it is made. A tree of values would be many times the size of its text.
+//! Streams JSON to its output, because a tree of values would take many times the memory of its text.
 
 use std::io::{self, Write};
 
@@ -37,7 +37,7 @@ pub fn write(out: &mut impl Write, value: impl Serialize, special: &[char]) -> i
     Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, Escaping(special)))?)
 }
 
-/// JSON itself asks only for the characters below the space to be escaped.
+/// Escapes every control character and the given characters. JSON itself requires that only below U+0020.
 struct Escaping<'a>(&'a [char]);
 
 impl Formatter for Escaping<'_> {

@@ -1,4 +1,4 @@
-//! The listings: one stage, two side by side, or what each pass changed.
+//! The text listings: one stage, two side by side, or what each pass changed.
 
 use std::io;
 
@@ -9,10 +9,10 @@ use unicode_width::UnicodeWidthStr;
 use super::page::{Page, Style, clip, pad};
 use super::tables;
 
-/// A source line is shown again whenever the code returns to it, so only so many characters of it are.
+/// A source line is shown again whenever the code returns to it, so it is cut to this many characters.
 const LONGEST_SOURCE: usize = 200;
 
-/// One long instruction pushes its own counterpart past this column, and not those of all the others.
+/// The left column is padded to at most this width, so that one long instruction does not widen every row.
 const WIDEST_LEFT: usize = 56;
 
 /// Instructions start under the text of their source line.
@@ -51,9 +51,9 @@ pub fn passes(inspection: &Inspection, functions: &[&Function], page: &mut Page)
         heading(inspection, function, page)?;
         for pass in inspection.passes(function.index) {
             page.line(&[(Style::Bold, &format!("{}: ", pass.name)), (Style::Plain, &pass.summary)])?;
-            let mut source = Source::new(&lines);
+            let mut source = SourceCursor::new(&lines);
             for change in &pass.changes {
-                source.reach(change.line, page)?;
+                source.move_to(change.line, page)?;
                 for (style, sign, texts) in [(Style::Red, "- ", &change.before), (Style::Green, "+ ", &change.after)] {
                     for text in texts {
                         page.line(&[(Style::Plain, INDENT), (Style::Plain, "  "), (style, sign), (style, text)])?;
@@ -76,17 +76,17 @@ fn heading(inspection: &Inspection, function: &Function, page: &mut Page) -> io:
 }
 
 fn one_stage(lines: &[&str], listing: &Listing, page: &mut Page) -> io::Result<()> {
-    let mut source = Source::new(lines);
-    for (instruction, cell) in listing.instructions.iter().zip(cells(listing)) {
-        source.reach(instruction.line, page)?;
-        page.line(&[(Style::Plain, INDENT), (Style::Plain, &cell)])?;
+    let mut source = SourceCursor::new(lines);
+    for (instruction, text) in listing.instructions.iter().zip(formatted(listing)) {
+        source.move_to(instruction.line, page)?;
+        page.line(&[(Style::Plain, INDENT), (Style::Plain, &text)])?;
     }
     Ok(())
 }
 
 fn side_by_side(lines: &[&str], function: &Function, page: &mut Page) -> io::Result<()> {
-    let (left, right) = (cells(&function.pre), cells(&function.post));
-    let widest = |cells: &[String]| cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
+    let (left, right) = (formatted(&function.pre), formatted(&function.post));
+    let widest = |texts: &[String]| texts.iter().map(|text| text.width()).max().unwrap_or(0);
     let room = page.width.saturating_sub(INDENT.len() + MARK_WIDTH);
     // Each side may have half of the room, and whatever the other one leaves.
     let left_room = (room / 2).max(room.saturating_sub(widest(&right)));
@@ -103,32 +103,32 @@ fn side_by_side(lines: &[&str], function: &Function, page: &mut Page) -> io::Res
     };
 
     row(page, Style::Dim, "  pre", None, "  post")?;
-    let mut source = Source::new(lines);
+    let mut source = SourceCursor::new(lines);
     let mut linked = function.post.instructions.iter().zip(&right).peekable();
     for (unlinked, before) in function.pre.instructions.iter().zip(&left) {
-        source.reach(unlinked.line, page)?;
-        let made: Vec<(&Instruction, &String)> =
+        source.move_to(unlinked.line, page)?;
+        let counterparts: Vec<(&Instruction, &String)> =
             std::iter::from_fn(|| linked.next_if(|(next, _)| next.origin <= unlinked.origin)).collect();
-        if made.is_empty() {
+        if counterparts.is_empty() {
             row(page, Style::Dim, before, None, "")?;
         }
-        // An instruction stands beside what it became, and not beside what the linker put before that.
-        let beside = made.iter().position(|(made, _)| made.mark != Some(Mark::Added)).unwrap_or(0);
-        for (position, (made, after)) in made.into_iter().enumerate() {
-            row(page, Style::Plain, if position == beside { before } else { "" }, made.mark, after)?;
+        // An unlinked instruction is shown beside its linked counterpart, and not beside code that the linker added.
+        let beside = counterparts.iter().position(|(next, _)| next.mark != Some(Mark::Added)).unwrap_or(0);
+        for (position, (counterpart, after)) in counterparts.into_iter().enumerate() {
+            row(page, Style::Plain, if position == beside { before } else { "" }, counterpart.mark, after)?;
         }
     }
     Ok(())
 }
 
-/// Each instruction after its offset, with `>` if a jump lands on it.
-fn cells(listing: &Listing) -> Vec<String> {
+/// Formats each instruction after its offset, with `>` if a jump lands on the instruction.
+fn formatted(listing: &Listing) -> Vec<String> {
     let mut signs = vec![' '; listing.instructions.len()];
     listing.instructions.iter().filter_map(|jump| jump.target).for_each(|target| signs[target] = '>');
     let digits = listing.totals.bytes.to_string().len().max(3);
-    let cell =
+    let format =
         |(instruction, sign): (&Instruction, char)| format!("{sign} {:>digits$}  {instruction}", instruction.offset);
-    listing.instructions.iter().zip(signs).map(cell).collect()
+    listing.instructions.iter().zip(signs).map(format).collect()
 }
 
 /// A line may be shown thousands of times, and have any amount of space around it, so it is trimmed only once.
@@ -136,18 +136,18 @@ fn trimmed_lines(inspection: &Inspection) -> Vec<&str> {
     inspection.source.iter().flatten().map(|line| line.trim()).collect()
 }
 
-/// Shows a source line whenever the code moves to it from another.
-struct Source<'a> {
+/// Shows a source line each time that the instructions move to a different line.
+struct SourceCursor<'a> {
     lines: &'a [&'a str],
     line: Option<u32>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> SourceCursor<'a> {
     fn new(lines: &'a [&'a str]) -> Self {
-        Source { lines, line: None }
+        SourceCursor { lines, line: None }
     }
 
-    fn reach(&mut self, line: u32, page: &mut Page) -> io::Result<()> {
+    fn move_to(&mut self, line: u32, page: &mut Page) -> io::Result<()> {
         if self.line.replace(line) == Some(line) {
             return Ok(());
         }

@@ -36,13 +36,14 @@ fn version() {
 #[case("chekc main.ce", "did you mean `pit check`?")]
 #[case("--sandbox run main.ce", "a command comes first")]
 #[case("mian.ce", "did you mean `main.ce`?")]
+#[case("日本語.ce", "did you mean `日本.ce`?")]
 #[case("check tool/mani", "did you mean `tool/main.ce`?")]
 #[case("tool", "it is a folder\nhelp: did you mean `tool/main.ce`?")]
 #[case("nothing-like-it", "cannot read nothing-like-it: there is no such file")]
 #[case("completions cmd", "bash")]
 #[case("man nothing", "no command `nothing`")]
 fn wrong_usage_runs_nothing(#[case] arguments: &str, #[case] fragment: &str) {
-    let folder = Folder::with_main("print(1)").with("tool/main.ce", "");
+    let folder = Folder::with_main("print(1)").with("tool/main.ce", "").with("日本.ce", "");
     assert_eq!(folder.pit(arguments).ends(2, &[fragment]).stdout, "");
 }
 

@@ -12,51 +12,51 @@ use super::session::Session;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// How long busy actors keep the engine at a stretch.
-const SHIFT: Duration = Duration::from_millis(10);
+/// How long busy actors may hold the engine's lock at a time.
+const TIME_SLICE: Duration = Duration::from_millis(10);
 
-/// The rest between two shifts, in which an input can get the engine.
-const REST: Duration = Duration::from_millis(1);
+/// The pause between two time slices, in which the main thread can lock the engine to run an input.
+const PAUSE: Duration = Duration::from_millis(1);
 
-/// Tells the background that an input may have given the actors something to do.
-pub struct Alarm(Sender<()>);
+/// Tells the background thread that an input may have given the actors something to do.
+pub struct Notifier(Sender<()>);
 
-impl Alarm {
-    pub fn ring(&self) {
+impl Notifier {
+    pub fn notify(&self) {
         let _ = self.0.send(());
     }
 }
 
 /// Runs the session's actors for as long as `foreground` takes.
-pub fn alongside<T>(
+pub fn run_during<T>(
     session: &Arc<Session>,
     printer: Option<Printer>,
-    foreground: impl FnOnce(&Alarm) -> Result<T, Failure>,
+    foreground: impl FnOnce(&Notifier) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let (alarm, rings) = mpsc::channel();
+    let (notifier, notifications) = mpsc::channel();
     let (session, is_printing) = (Arc::clone(session), printer.is_some());
     let background = thread::Builder::new()
-        .spawn(move || work(&session, printer, &rings))
+        .spawn(move || work(&session, printer, &notifications))
         .map_err(|error| Failure::usage(format!("cannot start the thread for timers: {error}")))?;
-    let result = foreground(&Alarm(alarm));
-    // A printer may be waiting for a prompt that will never come.
+    let result = foreground(&Notifier(notifier));
+    // The editor's printer may block until the next prompt, which will never come, so that thread is not joined.
     if !is_printing {
         let _ = background.join();
     }
     result
 }
 
-fn work(session: &Session, mut printer: Option<Printer>, rings: &Receiver<()>) {
+fn work(session: &Session, mut printer: Option<Printer>, notifications: &Receiver<()>) {
     let mut wait = Duration::MAX;
-    while rings.recv_timeout(wait) != Err(RecvTimeoutError::Disconnected) {
-        wait = match shift(session) {
-            Ok(Activity::Busy) => REST,
+    while notifications.recv_timeout(wait) != Err(RecvTimeoutError::Disconnected) {
+        wait = match run_time_slice(session) {
+            Ok(Activity::Busy) => PAUSE,
             Ok(Activity::Waiting(wait)) => wait,
             Ok(_) => Duration::MAX,
             Err(error) => {
                 match Failure::from(error) {
                     Failure::Exit(code) if printer.is_none() => std::process::exit(code.into()),
-                    // Ending the process now would leave the terminal in the editor's mode.
+                    // Ending the process now would leave the terminal in raw mode.
                     Failure::Exit(_) => report(session, "a callback called `os.exit`; press Ctrl-D to leave\n"),
                     failure => report(session, &failure.render(terminal::is_colored(std::io::stderr()))),
                 }
@@ -74,11 +74,11 @@ fn report(session: &Session, text: &str) {
     let _ = session.screen.clone().write("error", text);
 }
 
-fn shift(session: &Session) -> Result<Activity, Error> {
+fn run_time_slice(session: &Session) -> Result<Activity, Error> {
     let (mut engine, started) = (session.engine(), Instant::now());
     loop {
         match engine.step_actors()? {
-            Activity::Busy if started.elapsed() < SHIFT => {}
+            Activity::Busy if started.elapsed() < TIME_SLICE => {}
             activity => return Ok(activity),
         }
     }

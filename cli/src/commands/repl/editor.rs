@@ -34,7 +34,7 @@ pub enum Entry {
 }
 
 pub struct Editor<'a> {
-    editor: rustyline::Editor<Assistant<'a>, FileHistory>,
+    editor: rustyline::Editor<Helper<'a>, FileHistory>,
     history: Option<PathBuf>,
 }
 
@@ -47,16 +47,16 @@ impl Editor<'_> {
         let config = Config::builder().max_history_size(MOST_REMEMBERED).map_err(failure)?;
         let config = config.completion_type(CompletionType::List).build();
         let mut editor = rustyline::Editor::with_config(config).map_err(failure)?;
-        editor.set_helper(Some(Assistant(engine)));
+        editor.set_helper(Some(Helper(engine)));
         let history = std::env::home_dir().map(|home| home.join(HISTORY_FILE));
-        // The REPL is as useful without its history, so trouble with that file is never an error.
+        // The REPL works without its history, so trouble with that file is never an error.
         if let Some(history) = &history {
             let _ = editor.load_history(history);
         }
         Ok(Editor { editor, history })
     }
 
-    /// There is none for a terminal that cannot redraw a line.
+    /// Gives a printer, unless the terminal cannot redraw a line.
     pub fn printer(&mut self) -> Option<Printer> {
         self.editor.create_external_printer().ok().map(|printer| Box::new(printer) as Printer)
     }
@@ -84,10 +84,10 @@ impl Editor<'_> {
     }
 }
 
-/// Tells the editor what it cannot know about the language.
-struct Assistant<'a>(&'a Mutex<Engine>);
+/// Gives the editor completions, and tells it whether an input is complete.
+struct Helper<'a>(&'a Mutex<Engine>);
 
-impl Completer for Assistant<'_> {
+impl Completer for Helper<'_> {
     type Candidate = String;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
@@ -99,17 +99,17 @@ impl Completer for Assistant<'_> {
     }
 }
 
-impl Validator for Assistant<'_> {
+impl Validator for Helper<'_> {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         let is_unfinished = Input::of(context.input()).is_unfinished();
         Ok(if is_unfinished { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
 
-impl Hinter for Assistant<'_> {
+impl Hinter for Helper<'_> {
     type Hint = String;
 }
 
-impl Highlighter for Assistant<'_> {}
+impl Highlighter for Helper<'_> {}
 
-impl rustyline::Helper for Assistant<'_> {}
+impl rustyline::Helper for Helper<'_> {}

@@ -15,7 +15,7 @@ pub fn look_up(engine: &mut Engine, path: &str) -> Result<Value, Error> {
     names.try_fold(global, |holder, name| engine.get_field(&holder, name))
 }
 
-/// Prints a value that the script has not asked to print, and which therefore must not drive a terminal.
+/// Prints the value of an input. The script did not ask for this, so control characters are escaped on a terminal.
 pub fn echo(engine: &mut Engine, value: Option<Value>) -> Result<(), Failure> {
     let text = engine.display(value)? + "\n";
     terminal::print(if io::stdout().is_terminal() { escape::lines(&text).into_owned() } else { text })

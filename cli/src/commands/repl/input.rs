@@ -1,4 +1,4 @@
-//! What a piece of typed text is meant as.
+//! Decides whether typed text is a command, an expression or a statement.
 
 use pit_engine::{Error, Script, ScriptKind};
 
@@ -37,7 +37,7 @@ impl Input<'_> {
         Input::Code { script, is_expression: expression.is_ok() && !trimmed.starts_with("function") }
     }
 
-    /// Whether more lines could complete it.
+    /// Whether more lines could complete the input.
     pub fn is_unfinished(&self) -> bool {
         matches!(self, Input::Code { script: Err(error), .. } if error.is_unfinished())
     }

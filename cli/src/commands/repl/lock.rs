@@ -1,4 +1,4 @@
-//! Locking that outlasts a panic on another thread.
+//! Locking that still works after another thread has panicked.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

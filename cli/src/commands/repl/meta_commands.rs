@@ -1,4 +1,4 @@
-//! The inputs that start with `:`.
+//! The REPL's own commands, which start with `:`.
 
 use std::path::Path;
 

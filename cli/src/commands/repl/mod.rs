@@ -20,7 +20,7 @@ use std::time::Instant;
 
 use pit_engine::{Activity, Engine, FileLoader, Function, Grant, Script};
 
-use self::background::Alarm;
+use self::background::Notifier;
 use self::editor::{Editor, Entry};
 use self::evaluation::{echo, evaluate};
 use self::input::Input;
@@ -37,12 +37,12 @@ pub fn run(settings: &Settings, measures: &Measures) -> Result<(), Failure> {
     engine.set_sink(screen.clone());
     measures.start(&mut engine);
     let session = Arc::new(Session { engine: Mutex::new(engine), screen });
-    let result = if io::stdin().is_terminal() { session.converse() } else { session.read_pipe() };
+    let result = if io::stdin().is_terminal() { session.read_terminal() } else { session.read_pipe() };
     measures.finish(&session.engine(), started.elapsed(), result)
 }
 
 impl Session {
-    fn converse(self: &Arc<Self>) -> Result<(), Failure> {
+    fn read_terminal(self: &Arc<Self>) -> Result<(), Failure> {
         let interrupter = self.engine().interrupter();
         ctrlc::set_handler(move || interrupter.interrupt())
             .map_err(|error| Failure::usage(format!("cannot catch Ctrl-C: {error}")))?;
@@ -50,13 +50,13 @@ impl Session {
         terminal::print(format!("pit {}. Type :help for help, and Ctrl-D to leave.\n", env!("CARGO_PKG_VERSION")))?;
         let printer = editor.printer();
         let redraws = printer.is_some();
-        background::alongside(self, printer, |alarm| {
+        background::run_during(self, printer, |notifier| {
             loop {
                 self.screen.hold(redraws);
                 let entry = editor.read();
                 self.screen.release()?;
                 match entry? {
-                    Entry::Text(text) => drop(self.answer(&text, alarm)?),
+                    Entry::Text(text) => drop(self.execute(&text, notifier)?),
                     Entry::Interrupted => self.stop_busy_actors(),
                     Entry::End => return Ok(()),
                 }
@@ -64,18 +64,18 @@ impl Session {
         })
     }
 
-    /// Like a shell, it goes on after an error, and ends with the code of the last input.
+    /// Runs piped inputs. Like a shell, the REPL goes on after an error, and exits with the code of the last input.
     fn read_pipe(self: &Arc<Self>) -> Result<(), Failure> {
-        // Read as a script reads, the input is decoded in the same way, and `io.read_line` gets the next line.
+        // The REPL reads through `io.read_line`, so it decodes its input as a script does and shares the script's buffer.
         let mut reader = Engine::new();
         reader.grant(Grant::Io);
         let read_line: Function = reader.eval("use('io').read_line")?;
-        let code = background::alongside(self, None, |alarm| {
+        let code = background::run_during(self, None, |notifier| {
             let mut inputs =
                 Inputs::new(|| reader.call(&read_line, ()).map_err(|error| Failure::usage(error.message())));
             let mut code = 0;
             while let Some(text) = inputs.read()? {
-                code = self.answer(&text, alarm)?;
+                code = self.execute(&text, notifier)?;
             }
             Ok(code)
         })?;
@@ -84,7 +84,7 @@ impl Session {
     }
 
     /// Does what one input says, and gives its exit code. An `Err` ends the session.
-    fn answer(&self, text: &str, alarm: &Alarm) -> Result<u8, Failure> {
+    fn execute(&self, text: &str, notifier: &Notifier) -> Result<u8, Failure> {
         let mut engine = self.engine();
         engine.interrupter().withdraw();
         let result = match Input::of(text) {
@@ -93,7 +93,7 @@ impl Session {
                 script.map_err(Failure::from).and_then(|script| self.show(&mut engine, &script, is_expression))
             }
         };
-        alarm.ring();
+        notifier.notify();
         match result {
             Ok(()) => Ok(0),
             Err(Failure::Exit(code)) => Err(Failure::Exit(code)),
@@ -101,7 +101,7 @@ impl Session {
         }
     }
 
-    /// Runs code, and prints its value. A `null` is noise after a statement, or after what `print` has shown.
+    /// Runs code, and prints its value. A `null` is left out after a statement, or if the code printed something.
     fn show(&self, engine: &mut Engine, script: &Script, is_expression: bool) -> Result<(), Failure> {
         let writes = self.screen.writes();
         match evaluate(engine, script)? {
@@ -110,13 +110,13 @@ impl Session {
         }
     }
 
-    /// Ctrl-C at the prompt is the way out of a callback or a child that never ends.
+    /// Handles Ctrl-C at the prompt, which is how the user stops a callback or a child actor that never ends.
     fn stop_busy_actors(&self) {
         let mut engine = self.engine();
         match engine.step_actors() {
             Ok(Activity::Busy) => {
                 engine.stop_actors();
-                terminal::complain("stopped all actors and timers\n");
+                terminal::eprint("stopped all actors and timers\n");
             }
             Ok(_) => {}
             Err(error) => drop(terminal::report(error.into())),

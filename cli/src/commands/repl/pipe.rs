@@ -2,7 +2,7 @@
 //!
 //! An input ends at the first line after which it is no longer unfinished: it is whole, or it has an error. Only the
 //! compiler can tell, but to ask after every line would take quadratic time. So a long input is compiled only where the
-//! [`Scanner`] sees that it may be whole, and each time that it has doubled, to find errors. No line after a whole input
+//! [`Scanner`] sees that it may be whole, and each time its length has doubled, to find errors. No line after a whole input
 //! is ever read ahead, since it may be meant for `io.read_line`, or may not have been written yet.
 
 use std::collections::VecDeque;
@@ -11,7 +11,7 @@ use super::input::Input;
 use super::scanner::Scanner;
 use crate::failure::Failure;
 
-/// An input is compiled after each of its first lines, so that an error in a short one is reported at once.
+/// An input is compiled after each of its first lines, so that an error in a short input is reported at once.
 const EAGER_LINES: usize = 16;
 
 /// A line, the end of the pipe, or the reason why it cannot be read.
@@ -19,7 +19,7 @@ type Line = Result<Option<String>, Failure>;
 
 pub struct Inputs<R> {
     read_line: R,
-    /// What was read before it turned out to belong to a later input.
+    /// The lines that were read ahead, and turned out to belong to a later input.
     unread: VecDeque<Line>,
 }
 
@@ -31,7 +31,8 @@ impl<R: FnMut() -> Line> Inputs<R> {
     /// The next input that is not blank. The last one may be unfinished.
     pub fn read(&mut self) -> Result<Option<String>, Failure> {
         let (mut text, mut scanner) = (String::new(), Scanner::default());
-        // These are the ends of the lines since the text was last found to be unfinished, and its length then.
+        // `checked_length` is the text's length when it was last found to be unfinished, and `unchecked` holds the end of
+        // each line that has been read since.
         let (mut unchecked, mut checked_length) = (Vec::new(), 0);
         for count in 1.. {
             let line = loop {
@@ -66,7 +67,7 @@ impl<R: FnMut() -> Line> Inputs<R> {
     }
 
     /// Cuts `text` at the first of the line `ends` that ends an input, and keeps the other lines for later. The last of
-    /// the `ends` is known to end one.
+    /// the `ends` is known to end an input.
     fn cut(&mut self, mut text: String, ends: &[usize]) -> String {
         let earlier = &ends[..ends.len() - 1];
         if earlier.last().is_some_and(|&end| !is_unfinished(&text[..end])) {

@@ -6,9 +6,9 @@ const LINE_ENDS: [char; 2] = ['\u{2028}', '\u{2029}'];
 
 /// What has been opened and not closed.
 #[derive(Clone, Copy)]
-enum Open {
-    /// A bracket, with the token that its closing counts as.
-    Bracket(Last),
+enum Delimiter {
+    /// A bracket, with the kind of token that its closing bracket counts as.
+    Bracket(TokenKind),
     /// The `${` of a template.
     Substitution,
     /// The `?` of a conditional, which its `:` closes.
@@ -17,9 +17,9 @@ enum Open {
     Comment,
 }
 
-/// The last token, as far as it matters to what follows.
+/// Classifies a token by what may follow it.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Last {
+enum TokenKind {
     /// A value, after which `/` divides.
     Operand,
     /// Something that needs more after it, and after which `/` starts a pattern.
@@ -39,8 +39,8 @@ enum Last {
 
 #[derive(Default)]
 pub struct Scanner {
-    open: Vec<Open>,
-    last: Last,
+    open: Vec<Delimiter>,
+    last: TokenKind,
 }
 
 impl Scanner {
@@ -51,8 +51,8 @@ impl Scanner {
         let mut is_blank = true;
         while !rest.is_empty() {
             let after = match self.open.last() {
-                Some(Open::Comment) => Some(self.comment(rest)),
-                Some(Open::Template) => Some(self.template(rest)),
+                Some(Delimiter::Comment) => Some(self.comment(rest)),
+                Some(Delimiter::Template) => Some(self.template(rest)),
                 _ if rest.starts_with(is_space) => {
                     rest = rest.trim_start_matches(is_space);
                     continue;
@@ -66,7 +66,9 @@ impl Scanner {
             let Some(after) = after else { return true };
             (rest, is_blank) = (after, false);
         }
-        !is_blank && self.open.is_empty() && matches!(self.last, Last::Operand | Last::Boundary | Last::Ambiguous)
+        !is_blank
+            && self.open.is_empty()
+            && matches!(self.last, TokenKind::Operand | TokenKind::Boundary | TokenKind::Ambiguous)
     }
 
     fn comment<'a>(&mut self, rest: &'a str) -> &'a str {
@@ -81,11 +83,11 @@ impl Scanner {
             Some('\\') => drop(characters.next()),
             Some('`') => {
                 self.open.pop();
-                self.last = Last::Operand;
+                self.last = TokenKind::Operand;
             }
             Some('$') if rest.starts_with("${") => {
-                self.open.push(Open::Substitution);
-                self.last = Last::Operator;
+                self.open.push(Delimiter::Substitution);
+                self.last = TokenKind::Operator;
                 characters.next();
             }
             _ => {}
@@ -99,54 +101,54 @@ impl Scanner {
         let after = &rest[first.len_utf8()..];
         let (last, after) = match first {
             '(' | '[' | '{' => {
-                self.open.push(Open::Bracket(match (first, self.last) {
-                    ('{', _) => Last::Ambiguous,
-                    ('(', Last::Header) => Last::Operator,
-                    ('(', Last::While) => Last::Boundary,
-                    _ => Last::Operand,
+                self.open.push(Delimiter::Bracket(match (first, self.last) {
+                    ('{', _) => TokenKind::Ambiguous,
+                    ('(', TokenKind::Header) => TokenKind::Operator,
+                    ('(', TokenKind::While) => TokenKind::Boundary,
+                    _ => TokenKind::Operand,
                 }));
-                (Last::Operator, after)
+                (TokenKind::Operator, after)
             }
             ')' | ']' | '}' => match self.open.pop()? {
-                Open::Bracket(last) => (last, after),
-                Open::Substitution => (Last::Operand, after),
+                Delimiter::Bracket(last) => (last, after),
+                Delimiter::Substitution => (TokenKind::Operand, after),
                 _ => return None,
             },
-            '?' if after.starts_with('?') => (Last::Operator, &after[1..]),
+            '?' if after.starts_with('?') => (TokenKind::Operator, &after[1..]),
             '?' if after.starts_with('.') && !after[1..].starts_with(|c: char| c.is_ascii_digit()) => {
-                (Last::Dot, &after[1..])
+                (TokenKind::Dot, &after[1..])
             }
             '?' => {
-                self.open.push(Open::Conditional);
-                (Last::Operator, after)
+                self.open.push(Delimiter::Conditional);
+                (TokenKind::Operator, after)
             }
             ':' => {
-                self.open.pop_if(|open| matches!(open, Open::Conditional));
-                (Last::Operator, after)
+                self.open.pop_if(|open| matches!(open, Delimiter::Conditional));
+                (TokenKind::Operator, after)
             }
             '`' => {
-                self.open.push(Open::Template);
-                (Last::Operand, after)
+                self.open.push(Delimiter::Template);
+                (TokenKind::Operand, after)
             }
             '/' if after.starts_with('*') => {
-                self.open.push(Open::Comment);
+                self.open.push(Delimiter::Comment);
                 (self.last, &after[1..])
             }
-            '/' if self.starts_pattern(before, after) => (Last::Operand, after_literal(after, first)?),
-            '"' | '\'' => (Last::Operand, after_literal(after, first)?),
+            '/' if self.starts_pattern(before, after) => (TokenKind::Operand, after_literal(after, first)?),
+            '"' | '\'' => (TokenKind::Operand, after_literal(after, first)?),
             '+' | '-' if after.starts_with(first) => {
-                let is_postfix = self.last == Last::Operand && !starts_line(before);
-                (if is_postfix { Last::Operand } else { Last::Ambiguous }, &after[1..])
+                let is_postfix = self.last == TokenKind::Operand && !starts_line(before);
+                (if is_postfix { TokenKind::Operand } else { TokenKind::Ambiguous }, &after[1..])
             }
-            '.' if after.starts_with("..") => (Last::Operator, &after[2..]),
-            '.' => (Last::Dot, after),
-            ';' => (Last::Boundary, after),
-            '0'..='9' => (Last::Operand, after.trim_start_matches(|c| c == '.' || is_in_word(c))),
+            '.' if after.starts_with("..") => (TokenKind::Operator, &after[2..]),
+            '.' => (TokenKind::Dot, after),
+            ';' => (TokenKind::Boundary, after),
+            '0'..='9' => (TokenKind::Operand, after.trim_start_matches(|c| c == '.' || is_in_word(c))),
             _ if is_in_word(first) => {
                 let (word, after) = split_word(rest);
-                (if self.last == Last::Dot { Last::Operand } else { kind_of(word) }, after)
+                (if self.last == TokenKind::Dot { TokenKind::Operand } else { kind_of(word) }, after)
             }
-            _ => (Last::Operator, after),
+            _ => (TokenKind::Operator, after),
         };
         self.last = last;
         Some(after)
@@ -154,12 +156,13 @@ impl Scanner {
 
     /// Whether the `/` between `before` and `after` starts a pattern.
     fn starts_pattern(&self, before: &str, after: &str) -> bool {
-        // A line may end a statement that looks as if it could go on, as `var a` does.
-        let is_unclear = self.last == Last::Ambiguous || (self.last == Last::Operand && starts_line(before));
+        // After an operand, a line break may have ended the statement, as it does after `var a`.
+        let is_unclear = self.last == TokenKind::Ambiguous || (self.last == TokenKind::Operand && starts_line(before));
         if !is_unclear {
-            return self.last != Last::Operand;
+            return self.last != TokenKind::Operand;
         }
-        // A division that is cut short is unfinished, and a pattern that is cut short is an error.
+        // The compiler decides. Source that ends in `/` is unfinished if that is a division, and an error if it starts a
+        // pattern.
         after_literal(after, '/').is_some() && !Input::of(&format!("{before}/")).is_unfinished()
     }
 }
@@ -172,7 +175,7 @@ fn starts_line(before: &str) -> bool {
     before.trim_end_matches([' ', '\t']).ends_with('\n')
 }
 
-/// Any other character beyond ASCII is an error, so it does not matter what it is taken for.
+/// Beyond ASCII, all but spaces count. A character that no name may hold is a compile error however it is scanned.
 fn is_in_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || c == '$' || !(c.is_ascii() || is_space(c))
 }
@@ -186,19 +189,20 @@ fn split_word(rest: &str) -> (&str, &str) {
     rest.split_at(rest.char_indices().find(ends_word).map_or(rest.len(), |(at, _)| at))
 }
 
-fn kind_of(word: &str) -> Last {
+fn kind_of(word: &str) -> TokenKind {
     match word {
-        "if" | "for" => Last::Header,
-        "while" => Last::While,
-        "case" | "delete" | "do" | "else" | "in" => Last::Operator,
-        "break" | "continue" | "disrupt" | "return" | "throw" => Last::Boundary,
+        "if" | "for" => TokenKind::Header,
+        "while" => TokenKind::While,
+        "case" | "delete" | "do" | "else" | "in" => TokenKind::Operator,
+        "break" | "continue" | "disrupt" | "return" | "throw" => TokenKind::Boundary,
         // These are keywords only in their own places.
-        "go" | "of" | "yield" => Last::Ambiguous,
-        _ => Last::Operand,
+        "go" | "of" | "yield" => TokenKind::Ambiguous,
+        _ => TokenKind::Operand,
     }
 }
 
-/// What follows a text or a pattern that `rest` is the inside of, if `delimiter` ends it on this line.
+/// Skips a text or pattern literal whose opening `delimiter` came just before `rest`, and gives what follows the
+/// literal. The result is `None` if the literal does not end on this line.
 fn after_literal(rest: &str, delimiter: char) -> Option<&str> {
     let (mut characters, mut is_in_class) = (rest.chars(), false);
     loop {

@@ -1,4 +1,4 @@
-//! Where scripts print, which must not be into the line that is being edited.
+//! The sink for what scripts print. It holds output back while a line is being edited.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
@@ -9,7 +9,7 @@ use super::lock::lock;
 use crate::failure::Failure;
 use crate::terminal::{self, Blocking};
 
-/// More than this is printed at once, even over the prompt, so that a flood takes no memory.
+/// Once this much output is held it is printed, even over the prompt, so that the buffer stays small.
 const MOST_HELD_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Default)]
@@ -50,7 +50,7 @@ impl Sink for Screen {
         let mut state = lock(&self.0);
         state.writes += 1;
         if !state.is_holding && channel != "console" {
-            // Only the reader of standard output may end the program quietly, by closing its pipe.
+            // The engine takes a broken pipe as a quiet exit. That is right only for standard output, so the kind is hidden.
             return Blocking(io::stderr()).write_all(text.as_bytes()).map_err(io::Error::other);
         }
         state.held += text;
