@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::bench::scratch;
+use crate::paths::scratch;
 
 const LINES_PER_FUNCTION: usize = 10;
 

@@ -1,14 +1,13 @@
 //! Runs ƿit beside its peers and reports the ratios. `docs/performance.md` gives the method.
+//!
+//! `suites` has one file or folder for each suite. The other modules are what suites share, and none of them imports a
+//! suite.
 
 #![forbid(unsafe_code)]
 
-mod bench;
-mod chart;
-mod contest;
+mod harness;
 mod inputs;
-mod measure;
-mod peers;
-mod regions;
+mod paths;
 mod report;
 mod suites;
 
@@ -18,15 +17,26 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
 
-use bench::{Bench, Options};
-use report::Report;
+use harness::{Bench, Options};
+use report::{Report, regions};
 use suites::Suite;
+
+/// Runs ƿit beside its peers, and prints time and peak memory as ratios.
+#[derive(Parser)]
+#[command(name = "pit-benches")]
+struct Arguments {
+    /// The suite to run
+    #[arg(value_enum, default_value = "workloads")]
+    suite: Suite,
+    #[command(flatten)]
+    options: Options,
+}
 
 fn main() -> ExitCode {
     let mut arguments = env::args_os().skip(1);
     let outcome = match arguments.next() {
-        Some(first) if first == measure::LAUNCHER_FLAG => measure::launch(arguments),
-        _ => run(Options::parse()),
+        Some(first) if first == harness::LAUNCHER_FLAG => harness::launch(arguments),
+        _ => run(Arguments::parse()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -37,10 +47,10 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(options: Options) -> Result<()> {
-    let bench = Bench::new(options)?;
+fn run(arguments: Arguments) -> Result<()> {
+    let bench = Bench::new(arguments.options)?;
     let mut reports = Vec::new();
-    for suite in bench.options.suite.members() {
+    for suite in arguments.suite.members() {
         let mut report = Report::default();
         suite.run(&bench, &mut report)?;
         if !report.markdown.is_empty() {
@@ -61,7 +71,7 @@ fn run(options: Options) -> Result<()> {
 }
 
 fn write_docs(bench: &Bench, reports: &[(Suite, Report)]) -> Result<()> {
-    let path = bench::root().join("docs/performance.md");
+    let path = paths::root().join("docs/performance.md");
     let mut page = fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
     for (suite, report) in reports {
         let mut body = format!("{}\n{}\n", report.markdown, bench.conditions(suite.name()));

@@ -2,12 +2,10 @@
 
 use anyhow::Result;
 
-use crate::bench::Bench;
-use crate::contest::Score;
-use crate::peers::Peer;
+use crate::harness::{Bench, Measurement, Peer};
 use crate::report::{Report, Table, cell, duration, ratio};
 
-/// What each side prints, in nanoseconds, what that is the time of, and whether the peers print it too.
+/// For each figure: the name that a host prints with its nanoseconds, its title, and whether the peers print it too.
 const FIGURES: [(&str, &str, bool); 4] = [
     ("script_to_host", "a call from script to host", true),
     ("script_to_host_timeout", "the same, with a timeout set", false),
@@ -24,20 +22,20 @@ pub fn run(bench: &Bench, report: &mut Report) {
 
 fn measure(bench: &Bench) -> Result<Table> {
     let mut headings = vec!["Operation", "ƿit"];
-    let mut entrants = vec![bench.host()?.arg("embedding")];
+    let mut invocations = vec![bench.host()?.arg("embedding")];
     for peer in [Peer::Mlua, Peer::Rhai] {
         if let Some(command) = bench.peer(peer) {
             headings.extend([peer.label(), "Ratio"]);
-            entrants.push(command);
+            invocations.push(command);
         }
     }
-    let scores = bench.interleave(&entrants)?;
+    let measurements = bench.interleave(&invocations)?;
 
     let mut table = Table::new(headings);
     for (name, title, compared) in FIGURES {
-        let seconds = |score: &Score| score.figure(name).map(|nanoseconds| nanoseconds / 1e9);
-        let peers = scores[1..].iter().map(|score| compared.then(|| seconds(score)).transpose());
-        table.row(title, cells(seconds(&scores[0])?, &peers.collect::<Result<Vec<_>>>()?));
+        let seconds = |measurement: &Measurement| measurement.figure(name).map(|nanoseconds| nanoseconds / 1e9);
+        let peers = measurements[1..].iter().map(|measurement| compared.then(|| seconds(measurement)).transpose());
+        table.row(title, cells(seconds(&measurements[0])?, &peers.collect::<Result<Vec<_>>>()?));
     }
     Ok(table)
 }

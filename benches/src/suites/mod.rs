@@ -1,17 +1,17 @@
-//! The suites, one to a region of the performance page.
+//! The suites. Each fills one region of the performance page.
+//!
+//! A new suite needs a module here, a variant of [`Suite`] and a region in `docs/performance.md`. No suite imports
+//! another: what two suites share belongs outside this folder.
 
 mod actors;
 mod embedding;
-mod lateness;
-mod overhead;
 mod probes;
-mod scaling;
 mod workloads;
 
 use anyhow::Result;
 use clap::ValueEnum;
 
-use crate::bench::Bench;
+use crate::harness::Bench;
 use crate::report::Report;
 
 /// A group of benchmarks.
@@ -53,18 +53,24 @@ impl Suite {
     pub fn run(self, bench: &Bench, report: &mut Report) -> Result<()> {
         match self {
             Self::Workloads => workloads::run(bench, report)?,
-            Self::Probes => {
-                probes::run(bench, report);
-                overhead::run(bench, report);
-                scaling::run(bench, report);
-            }
+            Self::Probes => probes::run(bench, report),
             Self::Embedding => embedding::run(bench, report),
-            Self::Actors => {
-                actors::run(bench, report);
-                lateness::run(bench, report);
-            }
+            Self::Actors => actors::run(bench, report),
             Self::All => self.members().into_iter().try_for_each(|member| member.run(bench, report))?,
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::regions;
+
+    #[test]
+    fn the_performance_page_has_a_region_for_each_suite() {
+        for suite in Suite::All.members() {
+            regions::replace(include_str!("../../../docs/performance.md"), suite.name(), "").unwrap();
+        }
     }
 }

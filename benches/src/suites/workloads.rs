@@ -1,15 +1,12 @@
 //! Whole programs, each beside its Lua and JavaScript twins.
 
-use std::fs;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::bench::{Bench, source};
-use crate::chart::{self, Group};
-use crate::contest::check_outputs_agree;
-use crate::measure::Invocation;
-use crate::peers::Peer;
+use crate::harness::{Bench, Invocation, Peer, check_outputs_agree};
+use crate::paths::{workload_file, workload_names};
+use crate::report::chart::{self, Group};
 use crate::report::{Report, Table, cell, duration, geometric_mean, ratio, size};
 
 const PEERS: [Peer; 5] = [Peer::Lua, Peer::LuajitJoff, Peer::Luau, Peer::Quickjs, Peer::Luajit];
@@ -20,27 +17,11 @@ const NEED_TAIL_CALLS: [&str; 1] = ["state_machine"];
 /// Memory is compared where either side holds this much. Below it, a figure mostly shows the size of the binary.
 const LARGE_HEAP_BYTES: f64 = 20e6;
 
-/// The names of all workloads, in order.
-pub fn names() -> Result<Vec<String>> {
-    let folder = source("workloads");
-    let mut names = Vec::new();
-    for entry in fs::read_dir(&folder).with_context(|| format!("cannot list {}", folder.display()))? {
-        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".ce").map(str::to_owned));
-    }
-    names.sort();
-    Ok(names)
-}
-
-/// The path of a workload in one language.
-pub fn file(name: &str, extension: &str) -> PathBuf {
-    source(format!("workloads/{name}.{extension}"))
-}
-
 fn twin(name: &str, peer: Peer) -> Option<PathBuf> {
     match peer {
         Peer::Luau | Peer::Quickjs if NEED_TAIL_CALLS.contains(&name) => None,
-        Peer::Quickjs => Some(file(name, "js")),
-        _ => Some(file(name, "lua")),
+        Peer::Quickjs => Some(workload_file(name, "js")),
+        _ => Some(workload_file(name, "lua")),
     }
 }
 
@@ -76,7 +57,7 @@ impl Row {
 
 /// Runs the selected workloads on ƿit and on every peer that is available.
 pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
-    let mut names = names()?;
+    let mut names = workload_names()?;
     names.retain(|name| bench.selects(name));
     if names.is_empty() {
         return Ok(());
@@ -97,12 +78,15 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
 }
 
 fn measure(bench: &Bench, name: &str, pit: &Invocation, commands: &[(Peer, Invocation)]) -> Result<Row> {
-    let (peers, mut entrants): (Vec<Peer>, Vec<Invocation>) =
+    let (peers, mut invocations): (Vec<Peer>, Vec<Invocation>) =
         commands.iter().filter_map(|(peer, command)| Some((*peer, command.arg(twin(name, *peer)?)))).unzip();
-    entrants.insert(0, pit.arg("run").arg(file(name, "ce")));
-    let scores = bench.interleave(&entrants)?;
-    check_outputs_agree(&scores)?;
-    let costs: Vec<Cost> = scores.iter().map(|score| Cost { seconds: score.seconds(), bytes: score.bytes() }).collect();
+    invocations.insert(0, pit.arg("run").arg(workload_file(name, "ce")));
+    let measurements = bench.interleave(&invocations)?;
+    check_outputs_agree(&measurements)?;
+    let costs: Vec<Cost> = measurements
+        .iter()
+        .map(|measurement| Cost { seconds: measurement.seconds(), bytes: measurement.bytes() })
+        .collect();
     Ok(Row {
         name: name.to_owned(),
         ours: costs[0],
@@ -185,7 +169,7 @@ mod tests {
 
     #[test]
     fn every_workload_has_its_twins() {
-        let names = names().unwrap();
+        let names = workload_names().unwrap();
         assert!(names.len() >= 16);
         for twin in names.iter().flat_map(|name| PEERS.map(|peer| twin(name, peer))).flatten() {
             assert!(twin.is_file(), "{} is missing", twin.display());

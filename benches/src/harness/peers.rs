@@ -5,8 +5,8 @@ use std::env;
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 
-use crate::bench::build_peer;
-use crate::measure::Invocation;
+use super::cargo::build_peer;
+use super::measure::Invocation;
 
 /// Another engine or tool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

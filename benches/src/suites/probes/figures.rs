@@ -2,14 +2,12 @@
 
 use anyhow::{Result, ensure};
 
-use crate::bench::{Bench, source};
-use crate::contest::{self, Score, check_outputs_agree};
+use crate::harness::{Bench, Invocation, Measurement, Peer, check_outputs_agree, interleave};
 use crate::inputs;
-use crate::measure::Invocation;
-use crate::peers::Peer;
+use crate::paths::source;
 use crate::report::{Report, Table, duration, size, versus};
 
-/// A start takes about a millisecond, so it needs this many times more runs to settle.
+/// A start takes about a millisecond, so it needs this many times more runs to give a steady figure.
 const START_UP_REPEATS: usize = 40;
 const JSON_BYTES: usize = 20_000_000;
 const LOG_BYTES: usize = 5_000_000;
@@ -44,18 +42,23 @@ fn pair(ours: Invocation, theirs: Option<Invocation>) -> Vec<Invocation> {
 fn memory(bench: &Bench, name: &str, title: &str, table: &mut Table) -> Result<()> {
     let ours = bench.pit()?.arg("run").arg(source(format!("probes/{name}.ce")));
     let theirs = bench.peer(Peer::Lua).map(|lua| lua.arg(source(format!("probes/{name}.lua"))));
-    let scores = bench.interleave(&pair(ours, theirs))?;
-    check_outputs_agree(&scores)?;
-    add_row(table, title, Peer::Lua, versus(scores[0].bytes(), scores.get(1).map(Score::bytes), size));
+    let measurements = bench.interleave(&pair(ours, theirs))?;
+    check_outputs_agree(&measurements)?;
+    add_row(
+        table,
+        title,
+        Peer::Lua,
+        versus(measurements[0].bytes(), measurements.get(1).map(Measurement::bytes), size),
+    );
     Ok(())
 }
 
 fn start_up(bench: &Bench, table: &mut Table) -> Result<()> {
     let arguments = ["-e", "print(1)"];
-    let entrants = pair(bench.pit()?.args(arguments), bench.peer(Peer::Lua).map(|lua| lua.args(arguments)));
-    let scores = contest::interleave(&entrants, bench.options.runs.get() * START_UP_REPEATS)?;
-    check_outputs_agree(&scores)?;
-    let cells = versus(scores[0].seconds(), scores.get(1).map(Score::seconds), duration);
+    let invocations = pair(bench.pit()?.args(arguments), bench.peer(Peer::Lua).map(|lua| lua.args(arguments)));
+    let measurements = interleave(&invocations, bench.options.runs.get() * START_UP_REPEATS)?;
+    check_outputs_agree(&measurements)?;
+    let cells = versus(measurements[0].seconds(), measurements.get(1).map(Measurement::seconds), duration);
     add_row(table, "start-up, `-e 'print(1)'`", Peer::Lua, cells);
     Ok(())
 }
@@ -64,17 +67,17 @@ fn json(bench: &Bench, table: &mut Table) -> Result<()> {
     let document = inputs::save("document.json", &inputs::json_document(JSON_BYTES))?;
     let ours = bench.pit()?.arg("run").arg(source("probes/json_codec.ce")).arg(&document);
     let theirs = bench.peer(Peer::Python).map(|python| python.arg(source("probes/json_codec.py")).arg(&document));
-    let scores = bench.interleave(&pair(ours, theirs))?;
-    for score in &scores {
-        ensure!(score.figure("unchanged")? == 1.0, "decoding and then encoding changed the document");
+    let measurements = bench.interleave(&pair(ours, theirs))?;
+    for measurement in &measurements {
+        ensure!(measurement.figure("unchanged")? == 1.0, "decoding and then encoding changed the document");
     }
     for step in ["decode", "encode"] {
-        let theirs = scores.get(1).map(|score| score.figure(step)).transpose()?;
+        let theirs = measurements.get(1).map(|measurement| measurement.figure(step)).transpose()?;
         add_row(
             table,
             &format!("{step} 20 MB of JSON"),
             Peer::Python,
-            versus(scores[0].figure(step)?, theirs, duration),
+            versus(measurements[0].figure(step)?, theirs, duration),
         );
     }
     Ok(())
@@ -86,13 +89,13 @@ fn log_filter(bench: &Bench, table: &mut Table) -> Result<()> {
     let log = inputs::save("server.log", &log)?;
     let ours = bench.pit()?.arg("run").arg(source("probes/log_filter.ce")).arg(&log);
     let theirs = bench.peer(Peer::Python).map(|python| python.arg(source("probes/log_filter.py")).arg(&log));
-    let scores = bench.interleave(&pair(ours, theirs))?;
-    for score in &scores {
-        let removed = score.figure("removed")?;
+    let measurements = bench.interleave(&pair(ours, theirs))?;
+    for measurement in &measurements {
+        let removed = measurement.figure("removed")?;
         ensure!(removed == expected as f64, "{removed} characters were removed, instead of {expected}");
     }
-    let theirs = scores.get(1).map(|score| score.figure("seconds")).transpose()?;
-    let cells = versus(scores[0].figure("seconds")?, theirs, duration);
+    let theirs = measurements.get(1).map(|measurement| measurement.figure("seconds")).transpose()?;
+    let cells = versus(measurements[0].figure("seconds")?, theirs, duration);
     add_row(table, "`/.*ERROR.*/` over 5 MB of log lines", Peer::Python, cells);
     Ok(())
 }
@@ -100,8 +103,8 @@ fn log_filter(bench: &Bench, table: &mut Table) -> Result<()> {
 fn compile(bench: &Bench, table: &mut Table) -> Result<()> {
     let ours = bench.pit()?.arg("run").arg(inputs::save("functions.ce", &inputs::pit_functions(SOURCE_LINES))?);
     let twin = inputs::save("functions.lua", &inputs::lua_functions(SOURCE_LINES))?;
-    let scores = bench.interleave(&pair(ours, bench.peer(Peer::Luac).map(|luac| luac.arg("-p").arg(twin))))?;
-    let cells = versus(scores[0].seconds(), scores.get(1).map(Score::seconds), duration);
+    let measurements = bench.interleave(&pair(ours, bench.peer(Peer::Luac).map(|luac| luac.arg("-p").arg(twin))))?;
+    let cells = versus(measurements[0].seconds(), measurements.get(1).map(Measurement::seconds), duration);
     add_row(table, "compile and link 100,000 lines", Peer::Luac, cells);
     Ok(())
 }

@@ -4,13 +4,11 @@ use std::cell::LazyCell;
 
 use anyhow::{Result, ensure};
 
-use crate::bench::{Bench, scratch, source};
-use crate::contest::Score;
-use crate::measure::Invocation;
-use crate::peers::{Peer, installed};
+use crate::harness::{Bench, Invocation, Measurement, Peer, installed};
+use crate::paths::{scratch, source};
 use crate::report::{Report, Table, duration, ratio, size, versus};
 
-/// How many actors are started, to time that and to weigh them.
+/// How many actors are started to measure the time of a start and the memory of an idle actor.
 const CROWD: usize = 100_000;
 
 /// How many iterations each of the eight busy actors does.
@@ -61,21 +59,24 @@ pub fn run(bench: &Bench, report: &mut Report) {
         ("start", "starting 100,000", Trial::new("crowd", CROWD)),
     ] {
         bench.attempt(name, || {
-            let (ours, theirs) = compare(bench, erlang.as_ref(), &[trial], |scores| scores[0].figure("seconds"))?;
+            let (ours, theirs) =
+                compare(bench, erlang.as_ref(), &[trial], |measurements| measurements[0].figure("seconds"))?;
             table.row(title, versus(ours, theirs, duration));
             Ok(())
         });
     }
     bench.attempt("idle", || {
         let trials = [Trial::new("crowd", 1), Trial::new("crowd", 1 + CROWD)];
-        let each = |scores: &[Score]| Ok((scores[1].bytes() - scores[0].bytes()) / CROWD as f64);
+        let each =
+            |measurements: &[Measurement]| Ok((measurements[1].bytes() - measurements[0].bytes()) / CROWD as f64);
         let (ours, theirs) = compare(bench, erlang.as_ref(), &trials, each)?;
         table.row("memory for each of 100,000 idle actors", versus(ours, theirs, size));
         Ok(())
     });
     bench.attempt("busy", || {
         let trials = [1, 2].map(|threads| Trial { threads: Some(threads), ..Trial::new("busy", BUSY_ITERATIONS) });
-        let speed_up = |scores: &[Score]| Ok(scores[0].figure("seconds")? / scores[1].figure("seconds")?);
+        let speed_up =
+            |measurements: &[Measurement]| Ok(measurements[0].figure("seconds")? / measurements[1].figure("seconds")?);
         let (ours, theirs) = compare(bench, erlang.as_ref(), &trials, speed_up)?;
         table.row("eight busy actors, speed-up from one thread to two", versus(ours, theirs, ratio));
         Ok(())
@@ -91,18 +92,18 @@ fn load_twins(erlang: &Invocation) -> Result<Invocation> {
     Ok(erlang.arg("-pa").arg(folder))
 }
 
-/// Runs `trials` on both systems, and gives the `figure` of ƿit's scores and of Erlang's.
+/// Runs `trials` on both systems, and gives the `figure` of ƿit's measurements and of Erlang's.
 fn compare(
     bench: &Bench,
     erlang: Option<&Invocation>,
     trials: &[Trial],
-    figure: impl Fn(&[Score]) -> Result<f64>,
+    figure: impl Fn(&[Measurement]) -> Result<f64>,
 ) -> Result<(f64, Option<f64>)> {
     let pit = bench.pit()?;
-    let mut entrants: Vec<Invocation> = trials.iter().map(|trial| trial.on_pit(&pit)).collect();
-    entrants.extend(trials.iter().filter_map(|trial| Some(trial.on_erlang(erlang?))));
-    let scores = bench.interleave(&entrants)?;
-    let (ours, theirs) = scores.split_at(trials.len());
+    let mut invocations: Vec<Invocation> = trials.iter().map(|trial| trial.on_pit(&pit)).collect();
+    invocations.extend(trials.iter().filter_map(|trial| Some(trial.on_erlang(erlang?))));
+    let measurements = bench.interleave(&invocations)?;
+    let (ours, theirs) = measurements.split_at(trials.len());
     for (ours, theirs) in ours.iter().zip(theirs) {
         let (ours, theirs) = (ours.figure("result")?, theirs.figure("result")?);
         ensure!(ours == theirs, "ƿit's result is {ours}, but Erlang's is {theirs}");

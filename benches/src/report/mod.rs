@@ -1,5 +1,8 @@
 //! Tables and figures, as text that reads well both in a terminal and as Markdown.
 
+pub mod chart;
+pub mod regions;
+
 use std::fmt;
 
 /// What a cell holds when there is no figure.

@@ -93,7 +93,7 @@ impl Invocation {
             .stderr(Stdio::piped())
             .spawn()
             .context("cannot start the launcher")?;
-        // Waiting would close a pipe that the child still owned.
+        // `wait_with_output` would close the launcher's standard input, which has to stay open for `Input::Silent`.
         let _held_open = launcher.stdin.take();
         let ran = launcher.wait_with_output()?;
         let errors = String::from_utf8_lossy(&ran.stderr);
@@ -138,7 +138,7 @@ pub fn launch(mut words: impl Iterator<Item = OsString>) -> Result<()> {
 
 /// Waits for `child` to end, and kills it if that takes longer than `time_limit`.
 ///
-/// The end shows as the closing of its piped standard error, because polling would add to its time.
+/// It waits for the child's standard error to close, because polling for the exit would add to the measured time.
 fn end_within(child: &mut Child, time_limit: Duration) -> Result<()> {
     let mut errors = child.stderr.take().context("standard error is not piped")?;
     let (sender, closed) = mpsc::channel();

@@ -1,27 +1,20 @@
 //! What the suites share: the options, the programs under test, and the list of failures.
 
 use std::cell::{OnceCell, RefCell};
-use std::ffi::OsStr;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 use std::{env, fs, thread};
 
-use anyhow::{Context, Result, ensure};
-use clap::Parser;
+use anyhow::{Context, Result};
 
-use crate::contest::{self, Score};
-use crate::measure::Invocation;
-use crate::peers::Peer;
-use crate::suites::Suite;
+use super::cargo::{build_peer, build_pit};
+use super::measure::Invocation;
+use super::peers::Peer;
+use super::sampling::{self, Measurement};
 
-/// Runs ƿit beside its peers, and prints time and peak memory as ratios.
-#[derive(Parser)]
-#[command(name = "pit-benches")]
+// The options that hold for every suite. A doc comment here would replace the description in `--help`.
+#[derive(clap::Args)]
 pub struct Options {
-    /// The suite to run
-    #[arg(value_enum, default_value = "workloads")]
-    pub suite: Suite,
     /// How many times each program runs; the best time counts
     #[arg(long, value_name = "N", default_value = "5")]
     pub runs: NonZeroUsize,
@@ -42,7 +35,7 @@ pub struct Options {
     pub write: bool,
 }
 
-/// One run of the runner.
+/// The state that all suites share while the runner runs.
 pub struct Bench {
     /// What the command line asked for.
     pub options: Options,
@@ -66,7 +59,7 @@ impl Bench {
         if let Some(path) = self.pit.get() {
             return Ok(Invocation::new(path));
         }
-        let built = build(&root().join("cli"), &target(), "pit")?;
+        let built = build_pit()?;
         Ok(Invocation::new(self.pit.get_or_init(|| built)))
     }
 
@@ -103,12 +96,12 @@ impl Bench {
             .ok()
     }
 
-    /// Runs the entrants in turn, `--runs` times over.
-    pub fn interleave(&self, entrants: &[Invocation]) -> Result<Vec<Score>> {
-        contest::interleave(entrants, self.options.runs.get())
+    /// Runs the invocations in turn, `--runs` times over.
+    pub fn interleave(&self, invocations: &[Invocation]) -> Result<Vec<Measurement>> {
+        sampling::interleave(invocations, self.options.runs.get())
     }
 
-    /// `size` as `--shrink` leaves it, which is at least 1.
+    /// Divides `size` by `--shrink`, rounding up.
     pub fn sized(&self, size: usize) -> usize {
         size.div_ceil(self.options.shrink.get())
     }
@@ -141,43 +134,4 @@ impl Bench {
             env::consts::ARCH,
         )
     }
-}
-
-/// The repository's top folder.
-pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the package is a folder of the repository")
-}
-
-/// A file or folder of this package.
-pub fn source(path: impl AsRef<Path>) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-/// The folder for generated inputs, made if need be.
-pub fn scratch() -> Result<PathBuf> {
-    let folder = target().join("bench-inputs");
-    fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    Ok(folder)
-}
-
-/// Builds the crate in `peers/NAME`, and gives its command.
-pub fn build_peer(name: &str) -> Result<Invocation> {
-    build(&source("peers").join(name), &target().join("peers"), &format!("peer-{name}")).map(Invocation::new)
-}
-
-fn target() -> PathBuf {
-    env::var_os("CARGO_TARGET_DIR").map_or_else(|| root().join("target"), PathBuf::from)
-}
-
-fn build(package: &Path, target: &Path, binary: &str) -> Result<PathBuf> {
-    eprintln!("building {binary}");
-    let status = Command::new(env::var_os("CARGO").as_deref().unwrap_or(OsStr::new("cargo")))
-        .args(["build", "--release", "--quiet", "--bin", binary, "--manifest-path"])
-        .arg(package.join("Cargo.toml"))
-        .arg("--target-dir")
-        .arg(target)
-        .status()
-        .context("cannot start cargo")?;
-    ensure!(status.success(), "cargo could not build {binary}");
-    Ok(target.join("release").join(format!("{binary}{}", env::consts::EXE_SUFFIX)))
 }

@@ -8,7 +8,7 @@ const BAR_HEIGHT: f64 = 10.0;
 const GROUP_GAP: f64 = 12.0;
 const COLOURS: [&str; 5] = ["#c8431f", "#3f74b0", "#5f9e6e", "#9a9a9a", "#c9a23a"];
 
-/// A longer bar is cut at this ratio, so that one outlier does not flatten the rest. Its label stays true.
+/// A longer bar is cut at this ratio, so that one outlier does not flatten the rest. Its label gives the real ratio.
 const LONGEST_BAR: f64 = 3.0;
 
 /// One cluster of bars.

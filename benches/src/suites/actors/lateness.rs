@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::bench::{Bench, scratch, source};
-use crate::measure::Input;
-use crate::peers::installed;
+use crate::harness::{Bench, Input, installed};
+use crate::paths::{scratch, source};
 use crate::report::{Report, Table, cell};
 
 const TIMERS: usize = 200;
@@ -17,7 +16,7 @@ const THREADS: [usize; 3] = [1, 2, 8];
 /// Punctual timers take 2 s in all, and timers that are each 20 ms late take 6 s.
 const TIMEOUT: Duration = Duration::from_secs(10);
 
-/// How long past its timeout a run may live, since a thread that is blocked may never see that limit.
+/// How long past its timeout a run may live, since a thread that is blocked may never notice the timeout.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Each job, which names a program `actors/children/endless_JOB.ce`, and what the child does in it.
@@ -52,7 +51,7 @@ fn lateness(bench: &Bench, job: &str, threads: usize) -> Result<f64> {
         .args(fifo.iter().map(|fifo| &fifo.path))
         .input(Input::Silent)
         .killed_after(TIMEOUT + GRACE);
-    // The best run would hide the very tail that a percentile is there to show.
+    // This takes the median run, because the best run would hide the late timers that the percentile measures.
     bench.interleave(&[command])?[0].median_figure("p99")
 }
 

@@ -15,7 +15,6 @@ mod tests {
     use rstest::rstest;
 
     use super::*;
-    use crate::suites::Suite;
 
     #[test]
     fn changes_only_the_named_region() {
@@ -31,12 +30,5 @@ mod tests {
     #[case("<!-- /a --> <!-- a -->", "no `<!-- /a -->`")]
     fn names_the_missing_marker(#[case] page: &str, #[case] fragment: &str) {
         assert!(replace(page, "a", "").unwrap_err().to_string().contains(fragment));
-    }
-
-    #[test]
-    fn the_performance_page_has_a_region_for_each_suite() {
-        for suite in Suite::All.members() {
-            assert!(replace(include_str!("../../docs/performance.md"), suite.name(), "").is_ok(), "{}", suite.name());
-        }
     }
 }

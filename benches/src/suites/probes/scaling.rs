@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use crate::bench::{Bench, scratch, source};
-use crate::contest::Score;
+use crate::harness::{Bench, Input, Invocation, Measurement};
 use crate::inputs;
-use crate::measure::{Input, Invocation};
+use crate::paths::{scratch, source};
 use crate::report::{self, Report, Table, duration, ratio};
 
 const GROWTH: usize = 10;
@@ -88,9 +87,12 @@ impl Job {
     }
 
     /// Checks the output of a job that cannot check its own result.
-    fn check(self, score: &Score, size: usize) -> Result<()> {
+    fn check(self, measurement: &Measurement, size: usize) -> Result<()> {
         if let Self::Disassemble = self {
-            ensure!(score.printed(&format!("\"line\":{size},")), "the listing has no instruction for the last line");
+            ensure!(
+                measurement.printed(&format!("\"line\":{size},")),
+                "the listing has no instruction for the last line"
+            );
         }
         Ok(())
     }
@@ -102,11 +104,11 @@ pub fn run(bench: &Bench, report: &mut Report) {
     for &(name, title, job, size) in JOBS {
         bench.attempt(name, || {
             let (pit, size) = (bench.pit()?.killed_after(TIME_LIMIT), bench.sized(size));
-            let scores = bench.interleave(&[job.prepare(&pit, size)?, job.prepare(&pit, size * GROWTH)?])?;
-            job.check(&scores[0], size)?;
-            job.check(&scores[1], size * GROWTH)?;
-            let memory = report::size(scores[1].bytes());
-            let (small, large) = (scores[0].seconds(), scores[1].seconds());
+            let measurements = bench.interleave(&[job.prepare(&pit, size)?, job.prepare(&pit, size * GROWTH)?])?;
+            job.check(&measurements[0], size)?;
+            job.check(&measurements[1], size * GROWTH)?;
+            let memory = report::size(measurements[1].bytes());
+            let (small, large) = (measurements[0].seconds(), measurements[1].seconds());
             table.row(title, [size.to_string(), duration(small), duration(large), ratio(large / small), memory]);
             Ok(())
         });

@@ -2,10 +2,8 @@
 
 use anyhow::{Context, Result};
 
-use super::workloads;
-use crate::bench::Bench;
-use crate::contest::check_outputs_agree;
-use crate::measure::Invocation;
+use crate::harness::{Bench, Invocation, check_outputs_agree};
+use crate::paths::{workload_file, workload_names};
 use crate::report::{Report, Table, cell, geometric_mean, ratio};
 
 /// Every limit, each too high to be reached.
@@ -28,11 +26,11 @@ pub fn run(bench: &Bench, report: &mut Report) {
 fn ratios(bench: &Bench, variant: &Invocation) -> Result<Vec<(String, f64)>> {
     let plain = bench.pit()?.arg("run");
     let mut ratios = Vec::new();
-    for name in workloads::names()? {
-        let file = workloads::file(&name, "ce");
-        let scores = bench.interleave(&[variant.arg(&file), plain.arg(&file)])?;
-        check_outputs_agree(&scores)?;
-        ratios.push((name, scores[0].seconds() / scores[1].seconds()));
+    for name in workload_names()? {
+        let file = workload_file(&name, "ce");
+        let measurements = bench.interleave(&[variant.arg(&file), plain.arg(&file)])?;
+        check_outputs_agree(&measurements)?;
+        ratios.push((name, measurements[0].seconds() / measurements[1].seconds()));
     }
     Ok(ratios)
 }

@@ -1,17 +1,17 @@
-//! Runs rival programs in turn, so that a change in the machine's load falls on all of them alike.
+//! Runs the programs under comparison in turn, so that a change in the machine's load affects them all alike.
 
 use anyhow::{Context, Result, ensure};
 
-use crate::measure::{Invocation, Sample};
+use super::measure::{Invocation, Sample};
 
 /// All the runs of one program.
-pub struct Score {
+pub struct Measurement {
     command: String,
     samples: Vec<Sample>,
 }
 
-impl Score {
-    /// The best time, since noise only ever adds to one.
+impl Measurement {
+    /// The best time, since noise can only make a run slower.
     pub fn seconds(&self) -> f64 {
         self.samples.iter().map(|sample| sample.seconds).fold(f64::INFINITY, f64::min)
     }
@@ -21,12 +21,12 @@ impl Score {
         self.samples.iter().map(|sample| sample.bytes).fold(0.0, f64::max)
     }
 
-    /// The least value that a program which times itself printed on a line `name value`.
+    /// The least value over all runs of the figure `name`, which the program prints on a line `name value`.
     pub fn figure(&self, name: &str) -> Result<f64> {
         Ok(self.figures(name)?.into_iter().fold(f64::INFINITY, f64::min))
     }
 
-    /// The median of those values, or of an even count the higher of the middle two.
+    /// The median of the figure `name`. For an even count of runs, it is the higher of the middle two.
     pub fn median_figure(&self, name: &str) -> Result<f64> {
         let mut values = self.figures(name)?;
         values.sort_by(f64::total_cmp);
@@ -47,24 +47,27 @@ impl Score {
     }
 }
 
-/// Runs each entrant once, `runs` times over, and gives their scores in the same order.
-pub fn interleave(entrants: &[Invocation], runs: usize) -> Result<Vec<Score>> {
-    let mut scores: Vec<Score> =
-        entrants.iter().map(|entrant| Score { command: entrant.to_string(), samples: Vec::new() }).collect();
+/// Runs each invocation once, `runs` times over, and gives their measurements in the same order.
+pub fn interleave(invocations: &[Invocation], runs: usize) -> Result<Vec<Measurement>> {
+    let mut measurements: Vec<Measurement> = invocations
+        .iter()
+        .map(|invocation| Measurement { command: invocation.to_string(), samples: Vec::new() })
+        .collect();
     for run in 0..runs {
-        // A different entrant opens each round, so none always comes first.
-        for turn in 0..entrants.len() {
-            let index = (run + turn) % entrants.len();
-            scores[index].samples.push(entrants[index].measure()?);
+        // A different invocation opens each round, so none always comes first.
+        for turn in 0..invocations.len() {
+            let index = (run + turn) % invocations.len();
+            measurements[index].samples.push(invocations[index].measure()?);
         }
     }
-    Ok(scores)
+    Ok(measurements)
 }
 
-/// Fails unless every run of every program printed the same text, and that is not empty.
-pub fn check_outputs_agree(scores: &[Score]) -> Result<()> {
-    let mut outputs =
-        scores.iter().flat_map(|score| score.samples.iter().map(|sample| (&score.command, &sample.output)));
+/// Fails unless every run of every program printed the same text, and that text is not empty.
+pub fn check_outputs_agree(measurements: &[Measurement]) -> Result<()> {
+    let mut outputs = measurements
+        .iter()
+        .flat_map(|measurement| measurement.samples.iter().map(|sample| (&measurement.command, &sample.output)));
     let (first, expected) = outputs.next().context("nothing ran")?;
     ensure!(!expected.is_empty(), "`{first}` printed nothing");
     for (command, output) in outputs {
@@ -82,9 +85,9 @@ mod tests {
 
     use super::*;
 
-    fn printing(outputs: &[&str]) -> Score {
+    fn printing(outputs: &[&str]) -> Measurement {
         let samples = outputs.iter().map(|&output| Sample { seconds: 1.0, bytes: 1.0, output: output.into() });
-        Score { command: "program".into(), samples: samples.collect() }
+        Measurement { command: "program".into(), samples: samples.collect() }
     }
 
     #[test]
@@ -94,15 +97,15 @@ mod tests {
             bytes,
             output: String::new(),
         });
-        let score = Score { command: String::new(), samples: samples.into() };
-        assert_eq!((score.seconds(), score.bytes()), (1.0, 30.0));
+        let measurement = Measurement { command: String::new(), samples: samples.into() };
+        assert_eq!((measurement.seconds(), measurement.bytes()), (1.0, 30.0));
     }
 
     #[test]
     fn finds_a_figure_by_its_whole_name() {
-        let score = printing(&["decoded 0\ndecode 2.5\n", "decode 1e-1\n"]);
-        assert_eq!(score.figure("decode").unwrap(), 0.1);
-        assert!(score.figure("encode").is_err());
+        let measurement = printing(&["decoded 0\ndecode 2.5\n", "decode 1e-1\n"]);
+        assert_eq!(measurement.figure("decode").unwrap(), 0.1);
+        assert!(measurement.figure("encode").is_err());
     }
 
     #[test]
