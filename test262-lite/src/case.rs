@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use pit_engine::FileLoader;
 
-use crate::{Ending, Mode, compare_fuel};
+use crate::mode::{Ending, Mode, compare_fuel};
 
 /// A case, with what it expects.
 pub struct Case {
@@ -46,7 +46,7 @@ impl Case {
         lines.map(|line| line.strip_prefix(' ').unwrap_or(line))
     }
 
-    /// Runs the case in every mode, and says how it fell short if it did.
+    /// Runs the case in every mode, and gives a report if it fails.
     pub fn check(&self) -> Result<(), String> {
         let burnt = Mode::ALL.into_iter().map(|mode| Ok((mode, self.check_in(mode)?)));
         let burnt = burnt.collect::<Result<Vec<_>, String>>()?;

@@ -1,11 +1,11 @@
-//! Runs random programs in ways that must agree, and shrinks any for which they do not.
+//! Runs random programs in ways that must agree, and shrinks any program whose results differ.
 
 use std::io::{self, Write};
 use std::ops::Range;
 use std::process::{Command, Stdio};
 
 use crate::generate::{Dialect, JAVASCRIPT_PRELUDE, Program, generate, shrink};
-use crate::{Ending, Mode, Outcome, compare_fuel};
+use crate::mode::{Ending, Mode, Outcome, compare_fuel};
 
 /// One Node.js process runs this many programs.
 const NODE_BATCH: usize = 500;
@@ -17,7 +17,7 @@ fn run(program: &Program, mode: Mode) -> Outcome {
     mode.run("generated.ce", &program.source(), |_| {})
 }
 
-/// How the modes differ on a program, in its outcome or its fuel, if they do.
+/// Describes any difference between the modes in a program's outcome or fuel.
 fn difference_in_modes(program: &Program) -> Option<String> {
     let expected = run(program, Mode::Unoptimized);
     if expected.ending != Ending::Success {
@@ -34,7 +34,7 @@ fn difference_in_modes(program: &Program) -> Option<String> {
     compare_fuel(&burnt).err()
 }
 
-/// Runs the program of each seed in every mode. Gives a report on the first one that they do not agree on.
+/// Runs the program of each seed in every mode. Gives a report on the first program whose results differ.
 pub fn compare_modes(seeds: Range<u64>) -> Result<(), String> {
     for seed in seeds {
         let program = generate(seed, Dialect::Full);
@@ -70,7 +70,7 @@ fn run_in_node(programs: &[Program]) -> io::Result<Vec<String>> {
     if outputs.len() == programs.len() { Ok(outputs) } else { Err(io::Error::other("it did not finish")) }
 }
 
-/// Runs the program of each seed here and in Node.js. Gives a report on the first one that they do not agree on.
+/// Runs the program of each seed here and in Node.js. Gives a report on the first program whose results differ.
 pub fn compare_with_node(seeds: Range<u64>) -> Result<(), String> {
     let node = |programs: &[Program]| run_in_node(programs).map_err(|error| format!("cannot run `node`: {error}"));
     let differs = |program: &Program, output: &str| !run(program, Mode::Optimized).is_success_with(output);

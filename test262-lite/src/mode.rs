@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pit_engine::{Activity, Engine, Error, ErrorKind, Limit, Progress, Result, Script, ScriptKind};
 
-/// Far more than any case needs, so that a hang is a failure and not a wait.
+/// Far more than any case needs, so that an endless loop fails the case and does not hang the tests.
 const FUEL: u64 = 2_000_000_000;
 
 const MAX_MEMORY: usize = 1 << 30;
@@ -14,7 +14,7 @@ const MAX_MEMORY: usize = 1 << 30;
 /// The first cap that [`Mode::Capped`] tries.
 const LEAST_MEMORY: usize = 32 << 10;
 
-/// The simulated clock stands still while actors work, unless they have kept on for this many rounds.
+/// The simulated clock stands still while actors are busy, except that it gains a second after this many rounds.
 const ROUNDS_PER_SECOND: u32 = 2000;
 
 /// One way of running a program.
@@ -30,7 +30,7 @@ pub enum Mode {
     Compiled,
     /// Paused and resumed after every few units of fuel.
     Sliced,
-    /// Under the least cap on memory that it fits, to a power of two. That also keeps the nursery small.
+    /// Under the smallest memory cap, a power of two, that the program fits in. A small cap keeps the nursery small.
     Capped,
 }
 
@@ -141,7 +141,7 @@ impl Mode {
     }
 }
 
-/// Checks that the modes which run the same code have burnt the same fuel. Those are all but [`Mode::Unoptimized`].
+/// Checks that the modes which run the same code have burnt the same fuel. Only [`Mode::Unoptimized`] differs.
 pub fn compare_fuel(burnt: &[(Mode, u64)]) -> std::result::Result<(), String> {
     let burnt: Vec<_> = burnt.iter().filter(|(mode, _)| *mode != Mode::Unoptimized).collect();
     if burnt.windows(2).all(|pair| pair[0].1 == pair[1].1) {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::Dialect;
 use super::grammar::{self, Rule, Symbol};
+use super::program::Dialect;
 use super::random::Random;
 use super::scope::{Binding, Name, Scope};
 use super::tree::{Node, Part, Role};
@@ -17,13 +17,13 @@ const MAX_REPEATS: usize = 32;
 const MAX_CALL_COST: usize = 1_500;
 /// The work after which a program takes only cheap statements.
 const MAX_COST: usize = 8_000;
-/// The work of a statement that a program can always afford.
+/// A statement that costs no more than this is allowed even past `MAX_COST`.
 const CHEAP: usize = 50;
 /// The chance in a hundred that an expression has operands, by its depth.
 const EXPRESSION_GROWTH: [usize; 3] = [75, 45, 20];
 /// The chance in a hundred that a statement is a compound one, by its depth.
 const STATEMENT_GROWTH: [usize; 4] = [55, 30, 20, 10];
-/// How many rules are tried before a symbol settles for its simplest form.
+/// How many rules are tried before a symbol falls back to its simplest expansion.
 const ATTEMPTS: usize = 12;
 
 /// The state to go back to when a frame ends or a rule turns out not to fit.
@@ -70,7 +70,7 @@ impl Expander {
         }
     }
 
-    /// A whole program. Half of them sit in a function, where variables are stored differently.
+    /// A whole program. Half of all programs are wrapped in a function, where variables are stored differently.
     pub fn program(mut self) -> Node {
         let mut statements: Vec<_> = grammar::OPENING.iter().filter_map(|template| self.template(template)).collect();
         let mut lines = statements.len();
@@ -237,7 +237,7 @@ impl Expander {
             ["in", kind] => expansion.node.needs.push(self.scope.visible(kind).first()?.name.id),
             ["outside", kind] => {
                 self.scope.visible(kind).is_empty().then_some(())?;
-                // Moved out of its function, this code could land in such a context after all.
+                // The node needs its function, or the shrinker could move the node out of it and into that context.
                 expansion.node.needs.extend(self.scope.visible("function").first().map(|binding| binding.name.id));
             }
             [access @ ("read" | "write"), kind, ref label @ ..] => {
@@ -247,7 +247,7 @@ impl Expander {
             }
             [keyword @ ("var" | "def"), kind, label] => {
                 let name = self.label(label, expansion);
-                // A function costs no more than the whole rule that declares it.
+                // The cost of the whole rule that declares a function is an upper bound for the cost of calling it.
                 let cost = (self.cost - expansion.start.cost) / self.repeats;
                 let cost = if grammar::CALLABLE_KINDS.contains(&kind) { cost } else { 0 };
                 self.scope.bindings.push(Binding { name, kind, writable: keyword == "var", cost });
@@ -266,7 +266,7 @@ impl Expander {
         Some(())
     }
 
-    /// Starts a frame that runs up to `times` times, and is each of the `contexts`.
+    /// Starts a frame that runs up to `times` times, and puts each of the `contexts` in scope.
     fn open(&mut self, times: usize, contexts: &[&'static str], expansion: &mut Expansion) -> Option<()> {
         expansion.frames.push(self.frame());
         self.repeats *= times;

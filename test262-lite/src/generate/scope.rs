@@ -8,7 +8,7 @@ const DATA_KINDS: [&str; 6] = ["num", "text", "list", "record", "dict", "any"];
 /// The contexts that do not reach into an inner function.
 const LOCAL_KINDS: [&str; 7] = ["loop", "breakable", "label", "loop_label", "function", "generator", "handler"];
 
-/// A name in the generated program. Two names are spelled alike only if one shadows the other.
+/// A name in the generated program. Two names are spelled alike only if one name shadows the other.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub id: Id,
@@ -29,7 +29,7 @@ pub struct Binding {
     /// The grammar's word for what this is, such as `num` or `loop`.
     pub kind: &'static str,
     pub writable: bool,
-    /// An estimate of the work that one use sets off: zero for all but functions.
+    /// An estimate of the work that one use causes. It is zero for everything except a function.
     pub cost: usize,
 }
 

@@ -1,6 +1,6 @@
 //! Cuts a failing program down to the part that matters.
 
-use super::Program;
+use super::program::Program;
 use super::tree::{Node, Role};
 
 /// Removes and simplifies parts of `program` for as long as `still_fails` holds of the result.
@@ -17,7 +17,7 @@ pub fn shrink(mut program: Program, mut still_fails: impl FnMut(&Program) -> boo
     }
 }
 
-/// Every accepted change lowers this, so shrinking ends.
+/// Every accepted change lowers this measure, so shrinking terminates.
 fn size(node: &Node) -> (usize, usize) {
     (node.descendants().len(), node.source().len())
 }
@@ -59,7 +59,7 @@ fn shrink_at(program: &mut Program, path: &mut Vec<usize>, still_fails: &mut imp
 
 /// Tries to drop each statement, or else to keep only one of the blocks within it.
 fn shrink_block(mut statements: Vec<Node>, mut attempt: impl FnMut(Node) -> bool) {
-    // Last first, so that a variable's uses have gone by the time its declaration is tried.
+    // The last statement is tried first, so that a variable's uses have gone by the time its declaration is tried.
     for index in (0..statements.len()).rev() {
         let statement = statements[index].clone();
         let blocks = statement.children.iter().filter(|child| matches!(child.role, Role::Block));

@@ -32,7 +32,7 @@ fn programs_are_complete_and_of_the_promised_length() {
 
 #[test]
 fn every_rule_fits_somewhere() {
-    const EVERY_CONTEXT: &str = "‹function 1›‹generator 1›‹loop 1›‹open guard›‹def label Block›‹def loop_label Loop›\
+    const EVERY_CONTEXT: &str = "‹function 1›‹generator 1›‹loop 1›‹open try›‹def label Block›‹def loop_label Loop›\
         ‹def unary One›‹def binary Two›‹def resumable Next›";
     for symbol in grammar::symbols().chain([&grammar::STATEMENT]) {
         for rule in symbol.leaves.iter().chain(symbol.branches) {

@@ -37,7 +37,7 @@ pub struct Node {
     pub children: Vec<Node>,
     /// The variables and contexts that this node introduces.
     pub provides: Vec<Id>,
-    /// Those that it is invalid without.
+    /// The variables and contexts that this node needs in order to be valid.
     pub needs: Vec<Id>,
 }
 

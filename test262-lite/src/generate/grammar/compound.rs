@@ -1,8 +1,8 @@
 //! Statements of several lines.
 
-use super::{Rule, both, full};
+use super::rule::{Rule, both, full};
 
-/// Each sets a scene in which an engine could go wrong, and leaves holes for other code.
+/// Each rule sets up a situation that an engine could get wrong, and leaves holes for other code.
 #[rustfmt::skip]
 pub const RULES: &[Rule] = &[
     // Branches.
@@ -223,7 +223,7 @@ pub const RULES: &[Rule] = &[
         }‹end›
         print(‹F›(3));"),
     // Disruption.
-    both(5, r#"try {‹open guard›
+    both(5, r#"try {‹open try›
           ‹body›
           print(‹risky›);‹end›
         } catch (‹E›) {
@@ -235,7 +235,7 @@ pub const RULES: &[Rule] = &[
         } finally {
           ‹body›
         }"),
-    both(2, "try {‹open guard›
+    both(2, "try {‹open try›
           ‹body›
           if (‹test›) throw ‹num›;‹end›
         } catch {
@@ -254,7 +254,7 @@ pub const RULES: &[Rule] = &[
           }
         }‹end›"#),
     both(1, "‹loop 3›for (var ‹I› = 0; ‹I› < 3; ‹I›++) {‹def num I›
-          try {‹open guard›
+          try {‹open try›
             ‹body›
             throw ‹num›;‹end›
           } finally {
@@ -274,7 +274,7 @@ pub const RULES: &[Rule] = &[
         print(‹F›(‹num›));"),
     both(1, "function ‹F›(‹P›) {‹function 1›‹var num P›
           try {
-            try {‹open guard›
+            try {‹open try›
               return ((‹Q›) => { ‹function 1›if (‹test›) throw ‹Q›; return ‹result›;‹end› })(‹P›++);‹end›
             } finally {
               ‹body›
@@ -284,7 +284,7 @@ pub const RULES: &[Rule] = &[
           }
         }‹end›‹def unary F›
         print(‹F›(‹num›));"),
-    both(5, r#"def ‹F› = function (‹P›) {‹function 1›‹var num P›«¦ let ‹X›; try {»‹open guard›
+    both(5, r#"def ‹F› = function (‹P›) {‹function 1›‹var num P›«¦ let ‹X›; try {»‹open try›
           ‹body›
           «var ¦»‹X› = ‹num›;‹var num X›
           if (‹test›) «disrupt¦throw null»;
@@ -295,7 +295,7 @@ pub const RULES: &[Rule] = &[
           return ‹result›;‹end›
         }«¦}»‹end›;‹def unary F›
         print(‹F›(‹num›));"#),
-    both(2, r#"try {‹open guard›
+    both(2, r#"try {‹open try›
           arrfor(‹few›, function (‹P›) {‹function 3›‹var num P›«¦ try {»
             if (‹test›) throw ‹flat›;
             print(‹risky›);
@@ -338,7 +338,7 @@ pub const RULES: &[Rule] = &[
           ‹body›
           print(‹N›);
         }‹end›"),
-    full(1, "def ‹G› = (function* () {‹generator 1›‹open guard›
+    full(1, "def ‹G› = (function* () {‹generator 1›‹open try›
           ‹body›
           yield ‹num›;
           throw ‹num›;‹end›
@@ -346,7 +346,7 @@ pub const RULES: &[Rule] = &[
           yield ‹num›;‹end›
         }‹end›)();‹def resumable G›
         print(‹G›(), ‹G›(‹num›));"),
-    // One place that meets changing shapes and prototypes.
+    // One inline cache that sees changing shapes and prototypes.
     both(3, "def ‹F› = r => [r.a, r.b, r.‹field›, r.method?.(1)];
         ‹loop 3›for (var ‹I› = 0; ‹I› < 3; ‹I›++) {‹def num I›
           print(‹F›(‹read record›), ‹F›(‹record›));

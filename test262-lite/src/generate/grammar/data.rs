@@ -1,8 +1,8 @@
 //! Expressions that give texts, arrays and records.
 
-use super::{Symbol, both, full};
+use super::rule::{Symbol, both, full};
 
-/// All but [`ANY`].
+/// Every symbol of this file except [`ANY`].
 pub static SYMBOLS: &[Symbol] = &[
     Symbol {
         name: "word",
@@ -103,7 +103,7 @@ pub static SYMBOLS: &[Symbol] = &[
         leaves: &[both(1, "a"), both(1, "b"), both(1, "c"), both(1, "d"), both(1, "e")],
         branches: &[],
     },
-    // A record whose fields are numbers, but for `method`.
+    // A record whose fields are numbers, except `method`.
     Symbol {
         name: "record",
         simplest: "{}",
@@ -164,24 +164,24 @@ pub static SYMBOLS: &[Symbol] = &[
             both(2, "«(‹num› * ‹num› * 1e300)¦finite(#1 * #2 * 1e300)»"),
             both(2, "«(‹num› / ‹small›)¦finite(#1 / #2)»"),
             both(2, "(‹num› * ‹num›)"),
-            both(2, "‹in guard›(‹read record›.missing.a = 1)"),
-            both(2, "‹in guard›‹read record›.missing()"),
+            both(2, "‹in try›(‹read record›.missing.a = 1)"),
+            both(2, "‹in try›‹read record›.missing()"),
             full(1, "(‹num› ** ‹small›)"),
             full(1, "(‹any›)[‹flat›]"),
             full(1, "(‹any›)?.next?.next"),
             full(1, "length(‹any›)"),
-            full(4, "‹in guard›(‹any› ‹additive› ‹any›)"),
-            full(2, "‹in guard›(‹any› ‹order› ‹any›)"),
-            full(2, "‹in guard›(‹any› ‹bitwise› ‹num›)"),
-            full(1, "‹in guard›(‹any› * 1)"),
-            full(1, "‹in guard›(‹any› + 0)"),
-            full(1, "‹in guard›(‹num› / ‹small› + 1)"),
-            full(1, "‹in guard›(-‹any›)"),
-            full(1, "‹in guard›(‹any›)(‹num›)"),
-            full(1, "‹in guard›[...‹any›]"),
-            full(1, r#"‹in guard›("a" in ‹any›)"#),
-            full(1, "‹in guard›‹read list›.length"),
-            full(1, "‹in guard›(‹read list›[-1] = ‹num›)"),
+            full(4, "‹in try›(‹any› ‹additive› ‹any›)"),
+            full(2, "‹in try›(‹any› ‹order› ‹any›)"),
+            full(2, "‹in try›(‹any› ‹bitwise› ‹num›)"),
+            full(1, "‹in try›(‹any› * 1)"),
+            full(1, "‹in try›(‹any› + 0)"),
+            full(1, "‹in try›(‹num› / ‹small› + 1)"),
+            full(1, "‹in try›(-‹any›)"),
+            full(1, "‹in try›(‹any›)(‹num›)"),
+            full(1, "‹in try›[...‹any›]"),
+            full(1, r#"‹in try›("a" in ‹any›)"#),
+            full(1, "‹in try›‹read list›.length"),
+            full(1, "‹in try›(‹read list›[-1] = ‹num›)"),
         ],
         branches: &[],
     },

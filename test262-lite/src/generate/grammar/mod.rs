@@ -11,15 +11,15 @@
 //! | `‹var num X›`, `‹def num X›` | no text: from here on, other code may write, or only read, `X` |
 //! | `‹shadow num X›` | no text: hides a variable, and gives `X` its spelling |
 //! | `‹open›` … `‹end›` | a frame, which ends the scope of what is declared in it |
-//! | `‹open guard›` | a frame that is a context: `guard` (something catches), `handler` or `breakable` |
+//! | `‹open try›` | a frame that is a context: `try` (something catches), `handler` or `breakable` |
 //! | `‹times 3›`, `‹loop 3›`, `‹function 3›`, `‹generator 3›` | a frame that runs up to three times |
 //! | `‹in loop›`, `‹outside handler›` | no text: the rule fits only in, or outside, that context |
 //! | `‹cost 200›` | no text: the rule's own text does this much work |
 //! | `«ƿit¦JavaScript»` | text that differs in the twin, where `#1` is the first hole of the ƿit side |
 //!
-//! The rules keep these promises between them:
+//! Together, the rules keep these invariants:
 //!
-//! - A variable always holds its kind of value, so nothing disrupts unless a guard is around it.
+//! - A variable always holds its kind of value, so nothing disrupts outside a `try` context.
 //! - Loop counters cannot be written, and a function cannot be named until its body is complete,
 //!   so the only recursion is what a template spells out.
 //! - An expression that can be stored holds at most one text, list or `any` of unbounded size, so
@@ -29,40 +29,11 @@
 mod compound;
 mod data;
 mod numbers;
+mod rule;
 mod simple;
 
 pub use data::ANY;
-
-/// One way to expand a symbol.
-#[derive(Debug)]
-pub struct Rule {
-    /// How often it is tried, relative to the rules beside it.
-    pub weight: usize,
-    pub template: &'static str,
-    pub has_twin: bool,
-}
-
-/// A rule of both dialects.
-const fn both(weight: usize, template: &'static str) -> Rule {
-    Rule { weight, template, has_twin: true }
-}
-
-/// A rule of the full dialect alone.
-const fn full(weight: usize, template: &'static str) -> Rule {
-    Rule { weight, template, has_twin: false }
-}
-
-/// A kind of phrase.
-#[derive(Debug)]
-pub struct Symbol {
-    pub name: &'static str,
-    /// An expansion that fits anywhere.
-    pub simplest: &'static str,
-    /// The rules that cannot lead back to this symbol.
-    pub leaves: &'static [Rule],
-    /// The others, which are chosen less often the deeper the phrase is.
-    pub branches: &'static [Rule],
-}
+pub use rule::{Rule, Symbol};
 
 /// One or more statements.
 pub static STATEMENT: Symbol =
@@ -81,7 +52,7 @@ pub const OPENING: [&str; 9] = [
     "def ‹F› = ‹P› => ‹function 1›‹var num P›‹P› ‹additive› ‹num›‹end›;‹def unary F›",
 ];
 
-/// The kinds of function: of one number or two, giving a number; and a generator of numbers.
+/// The kinds of callable: a function from one number to a number, one from two numbers, and a generator of numbers.
 pub const CALLABLE_KINDS: [&str; 3] = ["unary", "binary", "resumable"];
 
 /// The label whose names may end in `?` or `!`. No template puts `.`, `?` or `=` right after it.

@@ -1,6 +1,6 @@
 //! Expressions that give numbers and conditions.
 
-use super::{Symbol, both, full};
+use super::rule::{Symbol, both, full};
 
 /// A `num` is always finite, and never `null`.
 pub static SYMBOLS: &[Symbol] = &[
@@ -20,7 +20,7 @@ pub static SYMBOLS: &[Symbol] = &[
         ],
         branches: &[],
     },
-    // Numbers around which an integer representation gives out.
+    // Numbers at the limits of integer representations.
     Symbol {
         name: "edge",
         simplest: "0",
@@ -163,7 +163,7 @@ pub static SYMBOLS: &[Symbol] = &[
             both(1, "(‹num› && ‹num›)"),
             both(1, "(‹num› || ‹num›)"),
             both(1, "(‹num›, ‹num›)"),
-            // An operand that changes a variable which an earlier one has already read.
+            // An operand that changes a variable which an earlier operand has already read.
             both(5, "(‹write num› = ‹num›)"),
             both(3, "(‹write num› ‹additive›= ‹num›)"),
             both(1, "(‹write num› ‹bitwise›= ‹num›)"),

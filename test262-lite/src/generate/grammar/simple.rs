@@ -1,6 +1,6 @@
 //! Statements of one line.
 
-use super::{Rule, both, full};
+use super::rule::{Rule, both, full};
 
 /// None of these holds a `‹body›`.
 pub const RULES: &[Rule] = &[
@@ -80,8 +80,8 @@ pub const RULES: &[Rule] = &[
     both(8, "if (‹test›) break ‹read label›;"),
     both(8, "if (‹test›) continue ‹read loop_label›;"),
     both(7, "‹in function›if (‹test›) return ‹result›;"),
-    both(8, "‹in guard›if (‹test›) throw ‹flat›;"),
-    both(4, "‹in guard›‹outside handler›if (‹test›) «disrupt¦throw null»;"),
-    both(12, "‹in guard›‹in handler›if (‹test›) «disrupt¦throw passed»;"),
+    both(8, "‹in try›if (‹test›) throw ‹flat›;"),
+    both(4, "‹in try›‹outside handler›if (‹test›) «disrupt¦throw null»;"),
+    both(12, "‹in try›‹in handler›if (‹test›) «disrupt¦throw passed»;"),
     both(25, "‹in generator›yield ‹num›;"),
 ];
