@@ -8,7 +8,7 @@ use pit_linker::{Constant, Static};
 use super::{HandleScope, Local};
 use crate::code::Code;
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Class, Heap, Value};
+use crate::heap::{ExternalKind, Heap, Value};
 use crate::interpreter::Place;
 use crate::library::{self, patterns};
 use crate::native::{Native, Next, Task};
@@ -121,27 +121,29 @@ impl<'s> HandleScope<'s> {
         kind: FunctionKind,
         content: Box<dyn Any + Send>,
     ) -> Outcome<Local<'s>> {
-        let class = match kind {
-            FunctionKind::Host => Class::Function,
-            FunctionKind::Builtin => Class::Builtin,
-            FunctionKind::BuiltinOfTwo => Class::BuiltinOfTwo,
+        let kind = match kind {
+            FunctionKind::Host => ExternalKind::Function,
+            FunctionKind::Builtin => ExternalKind::Builtin,
+            FunctionKind::BuiltinOfTwo => ExternalKind::BuiltinOfTwo,
         };
         let (name, bytes) = (if name.is_empty() { Local::NULL } else { self.text(name)? }, size_of_val(&*content));
-        self.heap().new_external(class, name.0, content, bytes).map(Local::new)
+        self.heap().new_external(kind, name.0, content, bytes).map(Local::new)
     }
 
     /// An object of the host, which owns `content` until it is collected. Its class is an array of three records of
     /// host functions: methods, getters and setters. Each gets the object as its receiver.
     pub fn host_object(&mut self, class: Local<'s>, content: Box<dyn Any + Send>) -> Outcome<Local<'s>> {
         let bytes = size_of_val(&*content);
-        self.heap().new_external(Class::Object, class.0, content, bytes).map(Local::new)
+        self.heap().new_external(ExternalKind::Object, class.0, content, bytes).map(Local::new)
     }
 
     /// What a host function or a host object owns. It can be taken out for a while, to use it beside the scope.
     #[inline]
     pub fn content(&mut self, value: Local<'s>) -> Option<&mut Option<Box<dyn Any + Send>>> {
-        let external =
-            value.0.as_external().filter(|external| external.is_function() || external.class() == Class::Object)?;
+        let external = value
+            .0
+            .as_external()
+            .filter(|external| external.is_function() || external.kind() == ExternalKind::Object)?;
         self.heap().content_slot(external)
     }
 

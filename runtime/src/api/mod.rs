@@ -114,7 +114,7 @@ impl<'s> HandleScope<'s> {
 
     /// Notes that a restart will not repeat the work of so much fuel, since its result has been kept.
     pub fn keep_fuel(&mut self, fuel: usize) {
-        self.heap().account.meter.advance_mark(fuel as u64);
+        self.heap().account.meter.advance_checkpoint(fuel as u64);
     }
 
     /// The machine, to ask it about its state.

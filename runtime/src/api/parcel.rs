@@ -61,7 +61,7 @@ enum Item {
     Array(usize),
     Record(usize),
     /// The n-th of the items that are neither immediates nor repeats. So shared parts stay shared, and cannot multiply.
-    Again(usize),
+    BackReference(usize),
 }
 
 enum Work {
@@ -120,7 +120,7 @@ impl<'s> HandleScope<'s> {
                 Item::Blob { start, bits } => {
                     heap.blob_from(&parcel.bytes[start..start + bits.div_ceil(8)], bits)?.into()
                 }
-                Item::Again(number) => finished[number],
+                Item::BackReference(number) => finished[number],
                 Item::Array(count) => heap.array_of(count, parts.drain(parts.len() - count..))?.into(),
                 Item::Record(count) => {
                     let first = parts.len() - 2 * count;
@@ -133,7 +133,7 @@ impl<'s> HandleScope<'s> {
                 }
             };
             value.freeze();
-            if !matches!(item, Item::Immediate(_) | Item::Again(_)) {
+            if !matches!(item, Item::Immediate(_) | Item::BackReference(_)) {
                 finished.push(value);
             }
             parts.push(value);
@@ -189,9 +189,9 @@ impl Packer<'_> {
             }
             Work::Pack(value) if matches!(value.type_of(), Type::Array | Type::Record) => {
                 match self.seen.get(&value.bits()) {
-                    Some(&Some(number)) => Item::Again(number),
+                    Some(&Some(number)) => Item::BackReference(number),
                     None if value != self.message => {
-                        self.note(value, None)?;
+                        self.mark_seen(value, None)?;
                         return self.open(value);
                     }
                     _ => return Err(Fault::wrong_type("a message cannot hold a cycle").at(1, self.message)),
@@ -206,7 +206,7 @@ impl Packer<'_> {
         Ok(())
     }
 
-    fn note(&mut self, value: Value, number: Option<usize>) -> Outcome<()> {
+    fn mark_seen(&mut self, value: Value, number: Option<usize>) -> Outcome<()> {
         if self.seen.len() == self.seen.capacity() {
             self.heap.reserve_scratch(self.seen.allocation_size())?;
         }
@@ -250,9 +250,9 @@ impl Packer<'_> {
         let is_long = value.text_length().is_none_or(|length| length > LONGEST_FREE_TEXT);
         if is_long || self.parcel.items.len() >= FEW_ITEMS {
             if let Some(&Some(number)) = self.seen.get(&value.bits()) {
-                return Ok(Item::Again(number));
+                return Ok(Item::BackReference(number));
             }
-            self.note(value, Some(self.finished))?;
+            self.mark_seen(value, Some(self.finished))?;
         }
         self.finished += 1;
         let (heap, Contents { bytes, wide_characters, long_bytes, .. }) = (&mut *self.heap, &mut *self.parcel);

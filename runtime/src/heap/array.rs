@@ -221,7 +221,7 @@ impl Heap {
         self.charge_elements(length - array.len())?;
         let capacity = array.buffer().header().length();
         if length > capacity {
-            self.announce_bytes(array.len() * WORD)?;
+            self.check_amortized_copy(array.len() * WORD)?;
             let ample = if capacity < super::LARGE_WORDS { 2 * capacity } else { capacity + capacity / 2 };
             // Near the cap, spare room must not be what fails.
             let ample = ample.min(self.budget().memory_left() / WORD).max(capacity + capacity / 16);

@@ -116,7 +116,7 @@ impl SpareBlocks {
     }
 
     /// Keeps some of `dead` in place of the blocks that it had.
-    pub fn refill(&mut self, mut dead: Vec<Block>, budget: &Arc<Budget>) {
+    pub fn replace_with(&mut self, mut dead: Vec<Block>, budget: &Arc<Budget>) {
         self.0 = None;
         let mut memory = Reservation::new(Arc::clone(budget));
         let most = MAX_SPARE_BYTES.min(budget.memory_left() / 4);

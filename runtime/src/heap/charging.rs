@@ -30,7 +30,7 @@ impl Heap {
 
     /// Comes before copying that burns no fuel, since it is amortized. A long copy can still be set back or stopped.
     #[inline]
-    pub(super) fn announce_bytes(&mut self, bytes: usize) -> Outcome<()> {
+    pub(super) fn check_amortized_copy(&mut self, bytes: usize) -> Outcome<()> {
         if bytes < LARGE_WORDS * WORD {
             return Ok(());
         }

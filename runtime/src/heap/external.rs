@@ -12,7 +12,7 @@ const OVERHEAD: usize = 96;
 
 /// What an external is to a script.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Class {
+pub(crate) enum ExternalKind {
     /// A function of the host. Its payload is its name.
     Function,
     /// The same, but a part of the library.
@@ -30,7 +30,7 @@ pub(crate) enum Class {
 #[derive(Clone, Copy)]
 pub(crate) struct External(Object);
 
-pub(super) struct Entry {
+pub(super) struct ExternalEntry {
     pub object: Value,
     /// It is `None` while the host has borrowed it.
     content: Option<Box<dyn Any + Send>>,
@@ -39,7 +39,7 @@ pub(super) struct Entry {
 
 #[derive(Default)]
 pub(super) struct Externals {
-    pub entries: Vec<Option<Entry>>,
+    pub entries: Vec<Option<ExternalEntry>>,
     pub free: Vec<u32>,
 }
 
@@ -63,15 +63,21 @@ impl From<External> for Value {
 
 impl External {
     #[inline]
-    pub fn class(self) -> Class {
-        const ALL: [Class; 6] =
-            [Class::Function, Class::Builtin, Class::BuiltinOfTwo, Class::Object, Class::Pattern, Class::Code];
+    pub fn kind(self) -> ExternalKind {
+        const ALL: [ExternalKind; 6] = [
+            ExternalKind::Function,
+            ExternalKind::Builtin,
+            ExternalKind::BuiltinOfTwo,
+            ExternalKind::Object,
+            ExternalKind::Pattern,
+            ExternalKind::Code,
+        ];
         ALL[self.0.header().extra()]
     }
 
     #[inline]
     pub fn is_function(self) -> bool {
-        matches!(self.class(), Class::Function | Class::Builtin | Class::BuiltinOfTwo)
+        matches!(self.kind(), ExternalKind::Function | ExternalKind::Builtin | ExternalKind::BuiltinOfTwo)
     }
 
     pub fn payload(self) -> Value {
@@ -84,14 +90,14 @@ impl Heap {
     /// An object that owns `content`, which counts as `bytes` against the cap.
     pub fn new_external(
         &mut self,
-        class: Class,
+        kind: ExternalKind,
         payload: Value,
         content: Box<dyn Any + Send>,
         bytes: usize,
     ) -> Outcome<External> {
         let position = self.externals.free.last().map_or(self.externals.entries.len(), |&free| free as usize);
         // It starts old, so that only a full collection has to look at the table.
-        let object = self.allocate_old(Header::checked(Kind::External, position)?.with_extra(class as u16))?;
+        let object = self.allocate_old(Header::checked(Kind::External, position)?.with_extra(kind as u16))?;
         // SAFETY: the object is new, and has one word.
         unsafe { object.init(0, [payload]) };
         let bytes = bytes.saturating_add(OVERHEAD);
@@ -100,7 +106,7 @@ impl Heap {
             self.externals.entries.push(None);
         }
         self.externals.entries[position] =
-            Some(Entry { object: object.value(Tag::Other), content: Some(content), bytes });
+            Some(ExternalEntry { object: object.value(Tag::Other), content: Some(content), bytes });
         Ok(External(object))
     }
 

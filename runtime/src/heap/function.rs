@@ -8,7 +8,7 @@ use pit_linker::Static;
 
 use super::object::{Header, Kind, Object};
 use super::value::{Tag, Value};
-use super::{Class, Heap};
+use super::{ExternalKind, Heap};
 use crate::code::Code;
 use crate::fault::Outcome;
 
@@ -88,7 +88,7 @@ impl Instance {
 pub(crate) struct Closure(pub(super) Object);
 
 impl Closure {
-    const HAS_REST: u8 = Header::OWN;
+    const HAS_REST: u8 = Header::FIRST_KIND_FLAG;
 
     #[inline(always)]
     pub fn parameters(self) -> usize {
@@ -102,7 +102,7 @@ impl Closure {
 
     /// Whether `count` arguments and no receiver fill the frame as they are.
     #[inline(always)]
-    pub fn takes_plainly(self, count: u8) -> bool {
+    pub fn accepts_unadapted(self, count: u8) -> bool {
         usize::from(count) >= self.0.header().extra()
     }
 
@@ -268,15 +268,15 @@ impl Value {
     /// Whether it is an intrinsic, or a function of a core module.
     #[inline(always)]
     pub fn is_builtin(self) -> bool {
-        let is_builtin = |class: Class| matches!(class, Class::Builtin | Class::BuiltinOfTwo);
-        self.has_tag(Tag::Native) || self.as_external().is_some_and(|external| is_builtin(external.class()))
+        let is_builtin = |kind: ExternalKind| matches!(kind, ExternalKind::Builtin | ExternalKind::BuiltinOfTwo);
+        self.has_tag(Tag::Native) || self.as_external().is_some_and(|external| is_builtin(external.kind()))
     }
 
     /// What `length` gives for a function.
     pub fn parameter_count(self) -> Option<usize> {
         match (self.as_closure(), self.as_external()) {
             (Some(closure), _) => Some(closure.parameters()),
-            (_, Some(external)) if external.class() == Class::BuiltinOfTwo => Some(2),
+            (_, Some(external)) if external.kind() == ExternalKind::BuiltinOfTwo => Some(2),
             _ => self.is_function().then_some(1),
         }
     }
@@ -316,7 +316,7 @@ impl Heap {
     /// # Safety
     /// There is one for each of the image's: a text for a field, an array for a template, and zero for a cache.
     pub unsafe fn new_instance(&mut self, code: &Arc<Code>, statics: &[Value]) -> Outcome<Instance> {
-        let owner = self.new_external(Class::Code, Value::NULL, Box::new(Arc::clone(code)), code.take_cost())?;
+        let owner = self.new_external(ExternalKind::Code, Value::NULL, Box::new(Arc::clone(code)), code.take_cost())?;
         let instance = self.allocate_pinned(Header::checked(Kind::Instance, Instance::STATICS + statics.len())?)?;
         // SAFETY: the instance is new, and all its words are written.
         unsafe {

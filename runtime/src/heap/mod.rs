@@ -30,10 +30,10 @@ use std::sync::Arc;
 
 pub(crate) use array::Array;
 pub(crate) use blob::Blob;
-pub(crate) use external::Class;
+pub(crate) use external::ExternalKind;
 pub(crate) use function::{Closure, Environment, Generator, GeneratorState, Instance, VariableRef};
 pub use gc::Statistics;
-pub(crate) use gc::{Collector, Extent};
+pub(crate) use gc::{CollectionKind, Collector};
 pub(crate) use object::MAX_LENGTH;
 pub(crate) use record::{FieldCache, Key, Record, TemplateCache};
 pub(crate) use text::{AnyText, Text, TextBuilder, Units};

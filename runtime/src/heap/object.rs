@@ -40,7 +40,7 @@ pub(super) enum Kind {
     Cell,
     Instance,
     Generator,
-    KeyWalk,
+    ForInIterator,
 }
 
 /// The first word of an object: kind (8 bits), flags (8), extra (16), length (32).
@@ -53,9 +53,9 @@ impl Header {
     pub const MARKED: u8 = 2;
     pub const STONE: u8 = 4;
     /// This flag and those above it mean something else for each kind.
-    pub const OWN: u8 = 8;
+    pub const FIRST_KIND_FLAG: u8 = 8;
     /// A text whose characters take four bytes each.
-    pub const WIDE: u8 = Header::OWN;
+    pub const WIDE: u8 = Header::FIRST_KIND_FLAG;
 
     #[inline(always)]
     pub const fn new(kind: Kind, length: u32) -> Header {
@@ -131,7 +131,7 @@ impl Header {
             Kind::View | Kind::Rope | Kind::Closure => (3, 0),
             Kind::Record => (2 + self.extra(), 0),
             Kind::Table => (5 + 2 * length, length),
-            Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::KeyWalk => {
+            Kind::Values | Kind::Environment | Kind::Cell | Kind::Instance | Kind::Generator | Kind::ForInIterator => {
                 (length, 0)
             }
         }

@@ -1,6 +1,6 @@
 //! The types of the language, and how messages name them.
 
-use super::{Class, Tag, Value};
+use super::{ExternalKind, Tag, Value};
 use crate::fault::{Blame, Fault};
 
 /// The type of a value.
@@ -62,7 +62,7 @@ impl Value {
             _ if self.has_tag(Tag::Actor) => Type::Actor,
             _ if self.is_function() => Type::Function,
             _ if self.as_blob().is_some() => Type::Blob,
-            _ if self.as_external().is_some_and(|external| external.class() == Class::Pattern) => Type::Pattern,
+            _ if self.as_external().is_some_and(|external| external.kind() == ExternalKind::Pattern) => Type::Pattern,
             _ => Type::Host,
         }
     }

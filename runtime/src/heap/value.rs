@@ -181,7 +181,7 @@ impl Value {
 
     /// `None` for `null`, which is how an argument is left out.
     #[inline]
-    pub fn given(self) -> Option<Value> {
+    pub fn non_null(self) -> Option<Value> {
         (!self.is_null()).then_some(self)
     }
 

@@ -67,7 +67,7 @@ impl Activations {
 
 pub(super) enum State {
     Running,
-    Waiting(HostCall),
+    Waiting(SavedCall),
     SetBack(Box<Retry>),
     Returned,
     Failed(Box<Failure>),
@@ -76,7 +76,7 @@ pub(super) enum State {
 impl State {
     /// The call that has its arguments on the stack, and has not begun.
     #[inline]
-    pub fn pending_call(&self) -> Option<&HostCall> {
+    pub fn pending_call(&self) -> Option<&SavedCall> {
         match self {
             State::Waiting(call) => Some(call),
             State::SetBack(retry) => retry.operation.call(),
@@ -84,7 +84,7 @@ impl State {
         }
     }
 
-    pub fn pending_call_mut(&mut self) -> Option<&mut HostCall> {
+    pub fn pending_call_mut(&mut self) -> Option<&mut SavedCall> {
         match self {
             State::Waiting(call) => Some(call),
             State::SetBack(retry) => retry.operation.call_mut(),
@@ -95,7 +95,7 @@ impl State {
 
 /// A [`Call`] of a host function, or one that is set back. It has positions for pointers, since the stack may move.
 #[derive(Clone, Copy)]
-pub(super) struct HostCall {
+pub(super) struct SavedCall {
     pub callee: Value,
     pub this: Value,
     pub arguments: usize,
@@ -107,17 +107,17 @@ pub(super) struct HostCall {
     top: Option<usize>,
 }
 
-impl HostCall {
+impl SavedCall {
     #[inline]
-    pub fn new(stack: &Stack, call: &Call, top: Option<*mut Value>) -> HostCall {
+    pub fn new(stack: &Stack, call: &Call, top: Option<*mut Value>) -> SavedCall {
         let Call { callee, this, count, resume, is_tail, .. } = *call;
         let (arguments, out) = (stack.index_of(call.arguments), stack.index_of(call.out));
-        HostCall { callee, this, arguments, count, out, resume, is_tail, top: top.map(|top| stack.index_of(top)) }
+        SavedCall { callee, this, arguments, count, out, resume, is_tail, top: top.map(|top| stack.index_of(top)) }
     }
 
     #[inline]
     pub fn call(&self, stack: &Stack) -> Call {
-        let HostCall { callee, this, count, resume, is_tail, .. } = *self;
+        let SavedCall { callee, this, count, resume, is_tail, .. } = *self;
         Call { callee, this, arguments: stack.slot(self.arguments), count, out: stack.slot(self.out), resume, is_tail }
     }
 }
@@ -164,7 +164,7 @@ impl Machine {
         mut provide: impl FnMut(&mut Machine, &Static) -> Outcome<Value>,
     ) -> Outcome<Value> {
         let image = code.image();
-        self.admit_frames(code.largest_frame())?;
+        self.ensure_margin(code.largest_frame())?;
         self.heap.reserve_scratch(size_of::<Value>() * image.statics.len())?;
         let mut statics = Vec::with_capacity(image.statics.len());
         for entry in &image.statics {
@@ -247,13 +247,13 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn wait_for_host(&mut self, call: HostCall) {
+    pub(super) fn wait_for_host(&mut self, call: SavedCall) {
         self.set_state(State::Waiting(call));
         self.heap.account.needs_safepoint = true;
     }
 
     #[inline]
-    fn waiting(&self) -> Option<&HostCall> {
+    fn waiting(&self) -> Option<&SavedCall> {
         if let State::Waiting(call) = &self.activations.last()?.state { Some(call) } else { None }
     }
 
@@ -273,7 +273,7 @@ impl Machine {
     ///
     /// The host's work burns no fuel, so the clock and the interrupt are looked at after every call.
     #[inline(always)]
-    fn stop_waiting(&mut self) -> Option<HostCall> {
+    fn stop_waiting(&mut self) -> Option<SavedCall> {
         let state = &mut self.activations.latest.as_mut()?.state;
         let &mut State::Waiting(waiting) = state else { return None };
         // A waiting state owns nothing, and forgetting it spares a call.
@@ -311,7 +311,7 @@ impl Machine {
         let is_that_limit = reached.is_some() && reason.as_ref().is_err_and(|fault| fault.limit() == reached);
         if (is_that_limit && self.waiting().is_some()) || self.stop_waiting().is_some() {
             self.set_state(State::Running);
-            self.go_on_unwinding(reason, trace);
+            self.continue_unwinding(reason, trace);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Calls of anything, in full. The handlers shortcut only that of a closure with enough arguments.
 
-use super::activation::HostCall;
+use super::activation::SavedCall;
 use super::retry::Operation;
 use super::{Cursor, Frame, Machine, RESUME_TASK};
 use crate::fault::{Blame, Fault, Outcome};
@@ -45,7 +45,7 @@ impl Machine {
                     Ok(())
                 }
                 _ if call.callee.is_host_function() => {
-                    self.wait_for_host(HostCall::new(&self.stack, &call, None));
+                    self.wait_for_host(SavedCall::new(&self.stack, &call, None));
                     Ok(())
                 }
                 _ => self.invoke_other(call),
@@ -60,7 +60,7 @@ impl Machine {
     #[inline(never)]
     pub(super) unsafe fn invoke_or_fail(&mut self, call: Call) {
         self.heap.account.checkpoint();
-        let saved = HostCall::new(&self.stack, &call, None);
+        let saved = SavedCall::new(&self.stack, &call, None);
         // SAFETY: the caller vouches for the call.
         if let Err(fault) = unsafe { self.invoke(call) } {
             self.fail(fault, Operation::Call(saved));
@@ -108,7 +108,7 @@ impl Machine {
 
     /// Makes sure that a frame fits so many slots above the call's arguments.
     #[inline(always)]
-    pub(super) fn make_room(&mut self, call: &mut Call, slots: usize) -> Outcome<()> {
+    pub(super) fn ensure_stack(&mut self, call: &mut Call, slots: usize) -> Outcome<()> {
         if call.arguments.wrapping_add(slots) > self.stack.limit {
             let (arguments, out) = (self.stack.index_of(call.arguments), self.stack.index_of(call.out));
             self.raise_limit(arguments + slots)?;
@@ -140,7 +140,7 @@ impl Machine {
 
     #[inline(always)]
     unsafe fn enter(&mut self, closure: Closure, mut call: Call) -> Outcome<()> {
-        self.make_room(&mut call, 0)?;
+        self.ensure_stack(&mut call, 0)?;
         let parameters = closure.parameters();
         // SAFETY: a frame fits at the arguments, and it has slots for the parameters, the rest and the receiver.
         unsafe {
@@ -183,7 +183,7 @@ impl Machine {
 
     /// Makes a call. It loops, since one call can turn into another, which it then notes in `replacement`.
     #[inline(always)]
-    unsafe fn follow_call(&mut self, mut call: Call, replacement: &mut Option<HostCall>) -> Outcome<()> {
+    unsafe fn follow_call(&mut self, mut call: Call, replacement: &mut Option<SavedCall>) -> Outcome<()> {
         // SAFETY: `invoke` vouches for the call, and each change to it makes room first.
         unsafe {
             loop {
@@ -211,7 +211,7 @@ impl Machine {
                         }
                     }
                 } else if call.callee.is_host_function() {
-                    self.wait_for_host(HostCall::new(&self.stack, &call, None));
+                    self.wait_for_host(SavedCall::new(&self.stack, &call, None));
                     return Ok(());
                 } else if let Some(generator) = call.callee.as_generator() {
                     return self.resume_generator(generator, call);
@@ -222,7 +222,7 @@ impl Machine {
                 } else {
                     return Err(not_a_function(call.callee));
                 }
-                *replacement = Some(HostCall::new(&self.stack, &call, None));
+                *replacement = Some(SavedCall::new(&self.stack, &call, None));
                 self.heap.account.checkpoint();
                 self.heap.charge(1)?;
             }
@@ -249,7 +249,7 @@ impl Machine {
         arguments: impl ExactSizeIterator<Item = Value>,
     ) -> Outcome<()> {
         call.count = arguments.len();
-        self.make_room(call, call.count)?;
+        self.ensure_stack(call, call.count)?;
         for (index, argument) in (0..call.count).zip(arguments) {
             // SAFETY: there is room for this many.
             unsafe { call.arguments.add(index).write(argument) };
@@ -258,7 +258,7 @@ impl Machine {
     }
 
     unsafe fn start_task(&mut self, task: Task, mut call: Call) -> Outcome<()> {
-        self.make_room(&mut call, 0)?;
+        self.ensure_stack(&mut call, 0)?;
         self.push_caller(&call)?;
         // SAFETY: a frame fits at the arguments, and a task is no larger than one.
         unsafe { call.arguments.cast::<Task>().write(task) };
@@ -285,7 +285,7 @@ impl Machine {
                     let ((callee, this), count) = (task.target(), pending.count());
                     let (arguments, out) = (fp.add(Task::ARGUMENTS_SLOT), fp.add(Task::RESULT_SLOT));
                     match callee.as_closure() {
-                        Some(closure) if closure.takes_plainly(count as u8) && self.can_enter(arguments) => {
+                        Some(closure) if closure.accepts_unadapted(count as u8) && self.can_enter(arguments) => {
                             let caller = Cursor { ip: RESUME_TASK, fp, statics: std::ptr::null_mut() };
                             self.push_frame_unchecked(Frame { caller, out });
                             self.cursor = self.enter_filled(closure, arguments);

@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 
 use pit_linker::isa::{Op, Operand};
 
-use super::dispatch::{self, AddressingMode, Continuation, Dispatch, Exit, Table};
+use super::dispatch::{self, AddressingMode, Continuation, Dispatch, DispatchTable, Dispatched};
 use super::{Cursor, Machine};
 use crate::fault::Outcome;
 use crate::heap::{Environment, FieldCache, Heap, Instance, TemplateCache, Value, VariableRef};
@@ -33,7 +33,7 @@ enum Input {
     Slot(Location),
     Static(Location),
     /// So many slots into the inputs that no operand names.
-    Rest(usize),
+    Unnamed(usize),
 }
 
 impl Input {
@@ -45,16 +45,16 @@ impl Input {
             }
             (Some(location), _) => Input::Slot(location),
             _ => {
-                let rest = input - M::OP.named_inputs();
-                assert!(rest < fixed_rest::<M>(), "the operation has no such input");
-                Input::Rest(rest)
+                let position = input - M::OP.named_inputs();
+                assert!(position < fixed_unnamed_inputs::<M>(), "the operation has no such input");
+                Input::Unnamed(position)
             }
         }
     }
 }
 
 /// How many inputs are neither named nor counted.
-const fn fixed_rest<M: AddressingMode>() -> usize {
+const fn fixed_unnamed_inputs<M: AddressingMode>() -> usize {
     match M::OP.position(Operand::Base) {
         Some(_) => M::OP.operation().info().pops as usize - M::OP.named_inputs(),
         None => M::OP.info().pops as usize,
@@ -119,7 +119,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
 
     /// The first of the inputs that no operand names.
     #[inline(always)]
-    pub fn rest(&self) -> *mut Value {
+    pub fn unnamed_inputs(&self) -> *mut Value {
         match const { Location::of::<M>(Operand::Base) } {
             Some(base) => self.cursor.fp.wrapping_add(self.read(base)),
             None => self.machine.sp.wrapping_sub(const { M::OP.info().pops as usize } + self.count()),
@@ -133,7 +133,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
             match const { Input::of::<M>(N) } {
                 Input::Slot(slot) => *self.cursor.fp.add(self.read(slot)),
                 Input::Static(position) => *self.cursor.statics.add(self.read(position)),
-                Input::Rest(offset) => *self.rest().add(offset),
+                Input::Unnamed(offset) => *self.unnamed_inputs().add(offset),
             }
         }
     }
@@ -146,24 +146,24 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
 
     /// The first of the inputs that the count is of.
     #[inline(always)]
-    pub fn counted_start(&self) -> *mut Value {
-        self.rest().wrapping_add(const { fixed_rest::<M>() })
+    pub fn variadic_start(&self) -> *mut Value {
+        self.unnamed_inputs().wrapping_add(const { fixed_unnamed_inputs::<M>() })
     }
 
     /// The inputs that the count is of. The stack stays as it is while the heap alone is used.
     #[inline(always)]
-    pub fn counted(&mut self) -> (&mut Heap, &[Value]) {
+    pub fn variadic_inputs(&mut self) -> (&mut Heap, &[Value]) {
         // SAFETY: the verifier has checked that they are inside the frame.
-        let values = unsafe { std::slice::from_raw_parts(self.counted_start(), self.count()) };
+        let values = unsafe { std::slice::from_raw_parts(self.variadic_start(), self.count()) };
         (&mut self.machine.heap, values)
     }
 
     /// The inputs that no operand names, and the results that will replace them.
     #[inline(always)]
     pub fn window<const N: usize>(&mut self) -> &mut [Value; N] {
-        const { assert!(N <= fixed_rest::<M>() || N <= M::OP.info().pushes as usize) };
+        const { assert!(N <= fixed_unnamed_inputs::<M>() || N <= M::OP.info().pushes as usize) };
         // SAFETY: the verifier has checked that both are inside the frame.
-        unsafe { &mut *self.rest().cast() }
+        unsafe { &mut *self.unnamed_inputs().cast() }
     }
 
     /// The slot for the result.
@@ -171,7 +171,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
     pub fn out(&self) -> *mut Value {
         match const { (Location::of::<M>(Operand::Out), Location::of::<M>(Operand::Update)) } {
             (Some(slot), _) | (_, Some(slot)) => self.cursor.fp.wrapping_add(self.read(slot)),
-            _ => self.rest(),
+            _ => self.unnamed_inputs(),
         }
     }
 
@@ -216,7 +216,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
     #[inline(always)]
     pub fn template(&mut self) -> (&mut Heap, &mut TemplateCache, &[Value]) {
         let cache = self.static_at(const { Location::of::<M>(Operand::Template).unwrap() });
-        let (heap, values) = self.counted();
+        let (heap, values) = self.variadic_inputs();
         // SAFETY: the verifier has checked that the statics are a template's.
         (heap, unsafe { &mut *cache.cast() }, values)
     }
@@ -269,7 +269,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         if const { M::OP.info().pops == 0 && M::OP.info().pushes == 0 } {
             self.machine.sp
         } else {
-            self.rest().wrapping_add(const { M::OP.info().pushes as usize })
+            self.unnamed_inputs().wrapping_add(const { M::OP.info().pushes as usize })
         }
     }
 
@@ -315,7 +315,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
 
     /// Ends a slow path with the answer to a test: by jumping if the form does, and else as its result.
     #[inline(always)]
-    pub fn decided(mut self, answer: bool) -> Outcome<()> {
+    pub fn done_with_condition(mut self, answer: bool) -> Outcome<()> {
         if const { M::OP.jump_position().is_none() } {
             return self.done_with(answer);
         }
@@ -331,7 +331,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
 /// [`SlowContext`], on a fast path, which ends by running the next instruction.
 pub(super) struct FastContext<'m, M> {
     slow: SlowContext<'m, M>,
-    table: &'static Table,
+    table: &'static DispatchTable,
 }
 
 impl<'m, M> Deref for FastContext<'m, M> {
@@ -354,44 +354,44 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
     /// # Safety
     /// As for [`SlowContext::new`].
     #[inline(always)]
-    pub unsafe fn new(cursor: Cursor, machine: &'m mut Machine, table: &'static Table) -> Self {
+    pub unsafe fn new(cursor: Cursor, machine: &'m mut Machine, table: &'static DispatchTable) -> Self {
         // SAFETY: the caller vouches for the cursor.
         FastContext { slow: unsafe { SlowContext::new(cursor, machine) }, table }
     }
 
     #[inline(always)]
-    pub fn next(mut self) -> Exit {
+    pub fn next(mut self) -> Dispatched {
         const { assert!(!M::OP.ends_flow()) };
         self.move_stack();
         let cursor = Cursor { ip: self.next_ip(), ..self.cursor };
         // SAFETY: the verifier has checked that an instruction follows, and that it is the one that a run announces.
-        unsafe { M::Then::go(cursor, self.slow.machine, self.table) }
+        unsafe { M::Successor::go(cursor, self.slow.machine, self.table) }
     }
 
     /// Goes on with a result.
     #[inline(always)]
-    pub fn give(mut self, value: impl Into<Value>) -> Exit {
+    pub fn next_with(mut self, value: impl Into<Value>) -> Dispatched {
         self.output(value.into());
         self.next()
     }
 
     /// Goes on with a result if there is one, and else takes the slow path.
     #[inline(always)]
-    pub fn give_or_slow(self, value: Option<impl Into<Value>>) -> Exit {
+    pub fn next_with_or_slow(self, value: Option<impl Into<Value>>) -> Dispatched {
         match value {
-            Some(value) => self.give(value),
+            Some(value) => self.next_with(value),
             None => self.slow(),
         }
     }
 
     /// Goes on if the work is done, and else takes the slow path.
     #[inline(always)]
-    pub fn next_or_slow(self, is_done: bool) -> Exit {
+    pub fn next_or_slow(self, is_done: bool) -> Dispatched {
         if is_done { self.next() } else { self.slow() }
     }
 
     #[inline(always)]
-    pub fn jump(mut self) -> Exit {
+    pub fn jump(mut self) -> Dispatched {
         if self.take_jump() {
             std::hint::cold_path();
             return self.stop();
@@ -403,9 +403,9 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
 
     /// Goes on with the answer to a test: by jumping if the form does, and else as its result.
     #[inline(always)]
-    pub fn decide(self, answer: bool) -> Exit {
+    pub fn next_with_condition(self, answer: bool) -> Dispatched {
         if const { M::OP.jump_position().is_none() } {
-            self.give(answer)
+            self.next_with(answer)
         } else if answer {
             self.jump()
         } else {
@@ -416,34 +416,34 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
     /// # Safety
     /// The cursor keeps the interpreter's rules.
     #[inline(always)]
-    pub unsafe fn go_to(self, cursor: Cursor) -> Exit {
+    pub unsafe fn go_to(self, cursor: Cursor) -> Dispatched {
         // SAFETY: the caller vouches for the cursor.
         unsafe { Dispatch::go(cursor, self.slow.machine, self.table) }
     }
 
     /// Leaves the loop, with the cursor where it is.
     #[inline(always)]
-    pub fn stop(self) -> Exit {
+    pub fn stop(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
         dispatch::stop(ip, fp, statics, self.slow.machine, self.table)
     }
 
     #[inline(always)]
-    pub fn second(self) -> Exit {
+    pub fn medium(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
         // SAFETY: the instruction has this form.
-        unsafe { dispatch::second::<M::Alone>(ip, fp, statics, self.slow.machine, self.table) }
+        unsafe { dispatch::medium::<M::Unfused>(ip, fp, statics, self.slow.machine, self.table) }
     }
 
     #[inline(always)]
-    pub fn slow(self) -> Exit {
+    pub fn slow(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
         // SAFETY: the instruction has this form.
-        unsafe { dispatch::slow::<M::Alone>(ip, fp, statics, self.slow.machine, self.table) }
+        unsafe { dispatch::slow::<M::Unfused>(ip, fp, statics, self.slow.machine, self.table) }
     }
 
     #[inline(always)]
-    pub fn widen(self) -> Exit {
+    pub fn widen(self) -> Dispatched {
         const { assert!(matches!(M::OP, Op::Wide)) };
         // SAFETY: the instruction is a `wide` prefix.
         unsafe { dispatch::wide(self.slow.cursor, self.slow.machine, self.table) }

@@ -14,24 +14,24 @@ use crate::fault::Outcome;
 use crate::heap::Value;
 
 /// Proof that a handler has passed control on.
-pub(super) struct Exit(());
+pub(super) struct Dispatched(());
 
 /// The arguments are the instruction, the frame, the statics, the machine and the table to go on through.
-type Entry = unsafe fn(*const u8, *mut Value, *mut Value, &mut Machine, &'static Table) -> Exit;
+type HandlerFn = unsafe fn(*const u8, *mut Value, *mut Value, &mut Machine, &'static DispatchTable) -> Dispatched;
 
-pub(super) struct Table([Entry; 256]);
+pub(super) struct DispatchTable([HandlerFn; 256]);
 
 /// What an operation does, for all its forms.
 pub(super) trait Handler {
     /// The common case. It calls no function and takes the address of no local, so it needs no native frame.
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         cx.slow()
     }
 
     /// A case that is less common, under the same rules. It is kept apart so that `fast` needs few registers.
     #[inline(always)]
-    fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         cx.slow()
     }
 
@@ -52,26 +52,26 @@ pub(super) trait AddressingMode {
     const OP: Op;
     const WIDE: bool;
     type Handler: Handler;
-    type Then: Continuation;
+    type Successor: Continuation;
     /// The same instruction, with nothing known to follow.
-    type Alone: AddressingMode;
+    type Unfused: AddressingMode;
 }
 
-pub(super) struct Encoded<O, const WIDE: bool, Then>(PhantomData<(O, Then)>);
+pub(super) struct Encoded<O, const WIDE: bool, Successor>(PhantomData<(O, Successor)>);
 
-impl<O: Opcode, const WIDE: bool, Then: Continuation> AddressingMode for Encoded<O, WIDE, Then> {
+impl<O: Opcode, const WIDE: bool, Successor: Continuation> AddressingMode for Encoded<O, WIDE, Successor> {
     const OP: Op = O::OP;
     const WIDE: bool = WIDE;
     type Handler = O::Handler;
-    type Then = Then;
-    type Alone = Encoded<O, WIDE, Dispatch>;
+    type Successor = Successor;
+    type Unfused = Encoded<O, WIDE, Dispatch>;
 }
 
 /// A way to run the instruction at a cursor.
 pub(super) trait Continuation {
     /// # Safety
     /// The cursor keeps the interpreter's rules, and is at an instruction that this continuation can run.
-    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static Table) -> Exit;
+    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static DispatchTable) -> Dispatched;
 }
 
 /// Runs any instruction.
@@ -79,15 +79,19 @@ pub(super) struct Dispatch;
 
 impl Continuation for Dispatch {
     #[inline(always)]
-    unsafe fn go(Cursor { ip, fp, statics }: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+    unsafe fn go(
+        Cursor { ip, fp, statics }: Cursor,
+        machine: &mut Machine,
+        table: &'static DispatchTable,
+    ) -> Dispatched {
         // SAFETY: the cursor is at an opcode, and each entry is for the opcode at its position.
         unsafe { table.0[usize::from(*ip)](ip, fp, statics, machine, table) }
     }
 }
 
-impl<O: Opcode, const WIDE: bool, Then: Continuation> Continuation for Encoded<O, WIDE, Then> {
+impl<O: Opcode, const WIDE: bool, Successor: Continuation> Continuation for Encoded<O, WIDE, Successor> {
     #[inline(always)]
-    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+    unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static DispatchTable) -> Dispatched {
         // SAFETY: the caller vouches that the instruction has this form.
         O::Handler::fast::<Self>(unsafe { FastContext::new(cursor, machine, table) })
     }
@@ -98,8 +102,8 @@ unsafe fn fast<C: Continuation>(
     fp: *mut Value,
     statics: *mut Value,
     machine: &mut Machine,
-    table: &'static Table,
-) -> Exit {
+    table: &'static DispatchTable,
+) -> Dispatched {
     // SAFETY: the table has this function for just the opcode that `C` runs.
     unsafe { C::go(Cursor { ip, fp, statics }, machine, table) }
 }
@@ -107,19 +111,19 @@ unsafe fn fast<C: Continuation>(
 /// # Safety
 /// The cursor keeps the interpreter's rules, and is at an instruction of the mode `M`.
 #[inline(never)]
-pub(super) unsafe fn second<M: AddressingMode>(
+pub(super) unsafe fn medium<M: AddressingMode>(
     ip: *const u8,
     fp: *mut Value,
     statics: *mut Value,
     machine: &mut Machine,
-    table: &'static Table,
-) -> Exit {
+    table: &'static DispatchTable,
+) -> Dispatched {
     // SAFETY: the caller vouches for the form.
-    M::Handler::second::<M>(unsafe { FastContext::new(Cursor { ip, fp, statics }, machine, table) })
+    M::Handler::medium::<M>(unsafe { FastContext::new(Cursor { ip, fp, statics }, machine, table) })
 }
 
 /// # Safety
-/// As for [`second`].
+/// As for [`medium`].
 #[cold]
 #[inline(never)]
 pub(super) unsafe fn slow<M: AddressingMode>(
@@ -127,12 +131,12 @@ pub(super) unsafe fn slow<M: AddressingMode>(
     fp: *mut Value,
     statics: *mut Value,
     machine: &mut Machine,
-    table: &'static Table,
-) -> Exit {
+    table: &'static DispatchTable,
+) -> Dispatched {
     // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
     unsafe {
         run_slow::<M>(ip, fp, statics, machine);
-        if machine.heap.account.needs_safepoint { Exit(()) } else { Dispatch::go(machine.cursor, machine, table) }
+        if machine.heap.account.needs_safepoint { Dispatched(()) } else { Dispatch::go(machine.cursor, machine, table) }
     }
 }
 
@@ -154,28 +158,38 @@ pub(super) fn stop(
     fp: *mut Value,
     statics: *mut Value,
     machine: &mut Machine,
-    _: &'static Table,
-) -> Exit {
+    _: &'static DispatchTable,
+) -> Dispatched {
     machine.cursor = Cursor { ip, fp, statics };
-    Exit(())
+    Dispatched(())
 }
 
 /// # Safety
 /// The cursor keeps the interpreter's rules, and is at a `wide` prefix.
 #[inline(always)]
-pub(super) unsafe fn wide(Cursor { ip, fp, statics }: Cursor, machine: &mut Machine, table: &'static Table) -> Exit {
+pub(super) unsafe fn wide(
+    Cursor { ip, fp, statics }: Cursor,
+    machine: &mut Machine,
+    table: &'static DispatchTable,
+) -> Dispatched {
     // SAFETY: an opcode follows the prefix.
     unsafe { WIDE_HANDLERS.0[usize::from(*ip.add(1))](ip, fp, statics, machine, table) }
 }
 
-fn refused(_: *const u8, _: *mut Value, _: *mut Value, _: &mut Machine, _: &'static Table) -> Exit {
+fn invalid_opcode(
+    _: *const u8,
+    _: *mut Value,
+    _: *mut Value,
+    _: &mut Machine,
+    _: &'static DispatchTable,
+) -> Dispatched {
     unreachable!("the verifier refuses this opcode")
 }
 
 /// The continuation that runs these opcodes one after another.
 macro_rules! sequence {
     () => { Dispatch };
-    ($first:ident $($then:ident)*) => { Encoded<op::$first, false, sequence!($($then)*)> };
+    ($first:ident $($successor:ident)*) => { Encoded<op::$first, false, sequence!($($successor)*)> };
 }
 
 macro_rules! tables {
@@ -190,26 +204,26 @@ macro_rules! tables {
             type Handler = op::$operation;
         })*
 
-        static HANDLERS: Table = {
-            let mut entries = [refused as Entry; 256];
+        static HANDLERS: DispatchTable = {
+            let mut entries = [invalid_opcode as HandlerFn; 256];
             $(entries[Op::$single as usize] = fast::<sequence!($single)>;)*
             $(entries[Op::$fused as usize] = fast::<sequence!($($part)+)>;)*
-            Table(entries)
+            DispatchTable(entries)
         };
 
-        static WIDE_HANDLERS: Table = {
-            let mut entries = [refused as Entry; 256];
+        static WIDE_HANDLERS: DispatchTable = {
+            let mut entries = [invalid_opcode as HandlerFn; 256];
             $(if Op::$single.can_widen() {
                 entries[Op::$single as usize] = fast::<Encoded<op::$single, true, Dispatch>>;
             })*
-            Table(entries)
+            DispatchTable(entries)
         };
     };
 }
 
 pit_linker::with_instructions!(tables);
 
-static STOPS: Table = Table([stop as Entry; 256]);
+static STOPS: DispatchTable = DispatchTable([stop as HandlerFn; 256]);
 
 impl Machine {
     /// Runs until a safepoint is needed.

@@ -48,7 +48,7 @@ impl Machine {
             // SAFETY: the caller vouches for the call.
             GeneratorState::Ended => unsafe { self.complete(&call, Value::NULL) },
             GeneratorState::Suspended => {
-                self.make_room(&mut call, 1)?;
+                self.ensure_stack(&mut call, 1)?;
                 self.heap.charge(generator.slots().len() / 16)?;
                 self.push_caller(&call)?;
                 generator.set_state(GeneratorState::Running);

@@ -3,7 +3,7 @@
 //! The `unsafe` code here rests on what the verifier proved, on the rules of the heap, and on these.
 //!
 //! 1. The cursor is at the start of a verified instruction, with the statics of its instance, or at one of the two
-//!    instructions in [`OWN_CODE`].
+//!    instructions in [`STUB_CODE`].
 //! 2. A frame pointer is at most the stack's limit, so the largest frame of any loaded image fits above it.
 //! 3. Every slot of the stack holds a valid value, though maybe a stale one: a collection visits those up to the top,
 //!    and clears the rest.
@@ -34,14 +34,14 @@ pub use watch::Watch;
 use self::activation::{Activations, State};
 use self::stack::{Frame, Stack};
 use crate::fault::Limit;
-use crate::heap::{Extent, Heap, Instance, Statistics, Value};
+use crate::heap::{CollectionKind, Heap, Instance, Statistics, Value};
 use crate::limits::{Budget, Slice, StopSignal};
 use crate::native::LibraryState;
 
 /// What the frames of the runtime itself run.
-static OWN_CODE: [u8; 2] = [Op::ResumeTask.opcode(), Op::Leave.opcode()];
-const RESUME_TASK: *const u8 = &raw const OWN_CODE[0];
-const LEAVE: *const u8 = &raw const OWN_CODE[1];
+static STUB_CODE: [u8; 2] = [Op::ResumeTask.opcode(), Op::Leave.opcode()];
+const RESUME_TASK: *const u8 = &raw const STUB_CODE[0];
+const LEAVE: *const u8 = &raw const STUB_CODE[1];
 
 /// Where the interpreter is. While it runs, these are in registers.
 #[derive(Clone, Copy)]
@@ -98,8 +98,8 @@ pub struct Machine {
     activations: Activations,
     /// The value of the last call that returned to the host.
     pub(crate) result: Value,
-    caught: Option<Box<unwind::Caught>>,
-    shortage: Option<Box<retry::Shortage>>,
+    caught: Option<Box<unwind::Disruption>>,
+    allocation_failure: Option<Box<retry::AllocationFailure>>,
     pub(crate) handles: roots::Handles,
     watcher: Option<Box<watch::Watcher>>,
     library: LibraryState,
@@ -121,7 +121,7 @@ impl Machine {
             activations: Activations::default(),
             result: Value::NULL,
             caught: None,
-            shortage: None,
+            allocation_failure: None,
             handles: roots::Handles::default(),
             watcher: None,
             library: LibraryState::default(),
@@ -135,16 +135,16 @@ impl Machine {
             let Some(activation) = self.activations.last() else { return RunStatus::Returned };
             match activation.state {
                 State::Running if self.heap.account.needs_safepoint || self.heap.account.meter.countdown < 0 => {
-                    if let Some(event) = self.safepoint() {
-                        return event;
+                    if let Some(status) = self.safepoint() {
+                        return status;
                     }
                 }
                 // SAFETY: the call is running, so the cursor is where a handler or `invoke` left it.
                 State::Running => unsafe { self.execute() },
                 State::Waiting(_) => return RunStatus::HostCall,
                 State::SetBack(_) => {
-                    if let Some(event) = self.retry() {
-                        return event;
+                    if let Some(status) = self.retry() {
+                        return status;
                     }
                 }
                 State::Returned | State::Failed(_) => return self.end_activation(),
@@ -160,7 +160,7 @@ impl Machine {
             self.raise(fault);
             return None;
         }
-        if self.heap.wants_collection() && self.must_give_way_to_collect(self.heap.due_extent()) {
+        if self.heap.wants_collection() && self.must_pause_before_collecting(self.heap.due_collection_kind()) {
             return Some(RunStatus::Overrun);
         }
         let checks_cap = is_grant_spent || self.heap.wants_collection() || self.heap.account.is_overdrawn();
@@ -182,8 +182,8 @@ impl Machine {
     }
 
     /// Whether a collection would be too long for the slice, and can be left until the machine runs again.
-    fn must_give_way_to_collect(&self, extent: Extent) -> bool {
-        extent >= Extent::Full
+    fn must_pause_before_collecting(&self, kind: CollectionKind) -> bool {
+        kind >= CollectionKind::Full
             && self.heap.account.meter.is_past_allowance(self.heap.collection_work())
             && self.may_pause()
     }
@@ -204,23 +204,23 @@ impl Machine {
 
     #[cold]
     fn collect_now(&mut self) {
-        let extent = self.heap.due_extent();
-        if !self.must_give_way_to_collect(extent) {
-            self.clear_dead_slots_before(extent);
-            self.collect(extent);
+        let kind = self.heap.due_collection_kind();
+        if !self.must_pause_before_collecting(kind) {
+            self.clear_dead_slots_before(kind);
+            self.collect(kind);
         }
     }
 
     /// Frees everything that cannot be reached, and gives back the room that was kept for speed.
     pub fn collect_garbage(&mut self) {
         self.heap.account.release_scratch();
-        self.collect(Extent::Thorough);
+        self.collect(CollectionKind::Shrinking);
         self.trim_stack();
     }
 
     /// Frees all that it can, since the cap has been reached. Even a variable goes, if no code will read it again.
     pub fn make_all_room(&mut self) {
-        self.clear_dead_slots_before(Extent::Thorough);
+        self.clear_dead_slots_before(CollectionKind::Shrinking);
         self.collect_garbage();
     }
 
@@ -296,7 +296,7 @@ impl Machine {
     /// Takes note that an actor's turn is over, so that a heap that does little at a time stays small.
     pub fn rest(&mut self) {
         self.result = Value::NULL;
-        self.heap.rest();
+        self.heap.end_turn();
     }
 
     /// If a machine that has nothing to do would gain by [`Machine::collect_garbage`], about how much work that is.

@@ -1,9 +1,9 @@
 //! Running an operation again after it has been set back. `limits/account.rs` says when that happens.
 
-use super::activation::{HostCall, State};
+use super::activation::{SavedCall, State};
 use super::{Machine, RunStatus};
 use crate::fault::{Fault, Limit};
-use crate::heap::Extent;
+use crate::heap::CollectionKind;
 use crate::limits::Setback;
 
 /// How often one operation is tried. Other threads can fill the room that was made for it, so once is not enough.
@@ -18,9 +18,9 @@ pub(super) enum Operation {
     /// The instruction at the cursor, or the step of its task.
     Instruction,
     /// A call whose arguments have replaced the instruction's own, or that a task has asked for.
-    Call(HostCall),
+    Call(SavedCall),
     /// The host's answer to a call of the library.
-    Answer(HostCall),
+    Answer(SavedCall),
 }
 
 pub(super) struct Retry {
@@ -31,17 +31,17 @@ pub(super) struct Retry {
 }
 
 impl Operation {
-    pub fn call(&self) -> Option<&HostCall> {
+    pub fn call(&self) -> Option<&SavedCall> {
         if let Operation::Call(call) | Operation::Answer(call) = self { Some(call) } else { None }
     }
 
-    pub fn call_mut(&mut self) -> Option<&mut HostCall> {
+    pub fn call_mut(&mut self) -> Option<&mut SavedCall> {
         if let Operation::Call(call) | Operation::Answer(call) = self { Some(call) } else { None }
     }
 }
 
 /// The last operation that found no room.
-pub(super) struct Shortage {
+pub(super) struct AllocationFailure {
     /// The fuel, the instruction and the depth of calls. No two operations of a run have all three in common.
     identity: (u64, usize, usize),
     attempts: u8,
@@ -82,7 +82,7 @@ impl Machine {
     /// Clears the way for the operation that was set back, and then lets it run again.
     #[cold]
     pub(super) fn retry(&mut self) -> Option<RunStatus> {
-        let (may_pause, must_give_way) = (self.may_pause(), self.must_give_way_to_collect(Extent::Thorough));
+        let (may_pause, must_pause) = (self.may_pause(), self.must_pause_before_collecting(CollectionKind::Shrinking));
         let retry = self.pending_retry()?;
         match (retry.setback, retry.requests, retry.operation) {
             (Setback::Ready, _, operation) => self.run_again(operation),
@@ -93,18 +93,19 @@ impl Machine {
                 }
                 self.heap.account.meter.lift_allowance();
             }
-            (Setback::Memory { .. }, None, _) if must_give_way => return Some(RunStatus::Overrun),
+            (Setback::Memory { .. }, None, _) if must_pause => return Some(RunStatus::Overrun),
             (Setback::Memory { needed }, None, _) => self.collect_for(needed),
             (Setback::Memory { needed }, Some(requests), operation) => {
                 retry.requests = Some(requests + 1);
-                let attempts = self.shortage.as_ref().map_or(0, |shortage| shortage.attempts);
+                let attempts =
+                    self.allocation_failure.as_ref().map_or(0, |allocation_failure| allocation_failure.attempts);
                 // What a first attempt needs is known only in part, so a later one asks the other heaps in any case.
                 if attempts < MAX_ATTEMPTS && self.budget().has_room_for(needed) && (attempts == 1 || requests > 0) {
                     self.run_again(operation);
                 } else if attempts < MAX_ATTEMPTS && requests < MAX_REQUESTS {
                     return Some(RunStatus::OutOfMemory);
                 } else {
-                    self.shortage = None;
+                    self.allocation_failure = None;
                     self.set_state(State::Running);
                     self.raise(Limit::Memory.into());
                 }
@@ -116,14 +117,15 @@ impl Machine {
     /// Collects this heap for an operation that was refused `needed` bytes.
     fn collect_for(&mut self, mut needed: usize) {
         let identity = (self.fuel_burnt(), self.cursor.ip.addr(), self.stack.depth());
-        let earlier = self.shortage.take().filter(|earlier| earlier.identity == identity);
+        let earlier = self.allocation_failure.take().filter(|earlier| earlier.identity == identity);
         if let Some(earlier) = &earlier {
             // The heap had no garbage when the attempt began, so the next one will allocate all this again.
             needed += self.heap.held_bytes().saturating_sub(earlier.held);
         }
         self.make_all_room();
         let attempts = 1 + earlier.map_or(0, |earlier| earlier.attempts);
-        self.shortage = Some(Box::new(Shortage { identity, attempts, held: self.heap.held_bytes() }));
+        self.allocation_failure =
+            Some(Box::new(AllocationFailure { identity, attempts, held: self.heap.held_bytes() }));
         if let Some(retry) = self.pending_retry() {
             (retry.setback, retry.requests) = (Setback::Memory { needed }, Some(0));
         }

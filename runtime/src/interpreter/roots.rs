@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::{Cursor, Frame, LEAVE, Machine};
-use crate::heap::{Collector, Extent, Value};
+use crate::heap::{CollectionKind, Collector, Value};
 
 /// An ordinary full collection looks for dead slots only in a heap of this size.
 const LEAST_HEAP_ANALYSED: usize = 4 << 20;
@@ -81,7 +81,7 @@ impl Handles {
 }
 
 impl Machine {
-    pub(super) fn collect(&mut self, extent: Extent) {
+    pub(super) fn collect(&mut self, kind: CollectionKind) {
         let top = self.top();
         let Machine { heap, cursor, stack, activations, result, caught, handles, .. } = self;
         let visit_roots = |collector: &mut Collector| {
@@ -105,7 +105,7 @@ impl Machine {
         // A value that nothing else holds cannot be thrown again, so its origin need not be remembered.
         let mut last_caught = caught.as_ref().map(|caught| caught.value);
         // SAFETY: between instructions, these are all the values that the machine has, and the host has only handles.
-        unsafe { heap.collect(extent, top * size_of::<Value>(), &mut last_caught, visit_roots) };
+        unsafe { heap.collect(kind, top * size_of::<Value>(), &mut last_caught, visit_roots) };
         match (caught.as_mut(), last_caught) {
             (Some(caught), Some(value)) => caught.value = value,
             _ => *caught = None,
@@ -115,10 +115,10 @@ impl Machine {
     /// Clears the slots that no code will read again, if the collection that follows is worth the analysis.
     ///
     /// Temporaries and the variables of finished blocks stay in their frame, and would keep their values alive.
-    pub(super) fn clear_dead_slots_before(&mut self, extent: Extent) {
-        let mut code_to_analyse = match (extent, self.heap.held_bytes()) {
-            (Extent::Thorough, _) => MAX_CODE_ANALYSED,
-            (Extent::Full, held @ LEAST_HEAP_ANALYSED..) => held / HEAP_BYTES_PER_CODE_BYTE,
+    pub(super) fn clear_dead_slots_before(&mut self, kind: CollectionKind) {
+        let mut code_to_analyse = match (kind, self.heap.held_bytes()) {
+            (CollectionKind::Shrinking, _) => MAX_CODE_ANALYSED,
+            (CollectionKind::Full, held @ LEAST_HEAP_ANALYSED..) => held / HEAP_BYTES_PER_CODE_BYTE,
             _ => return,
         };
         let mut dead_slots: HashMap<(*const u8, Option<u32>), Vec<u32>> = HashMap::new();

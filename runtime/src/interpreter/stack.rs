@@ -156,7 +156,7 @@ impl Machine {
     }
 
     /// Makes sure that frames of this size fit.
-    pub(crate) fn admit_frames(&mut self, size: usize) -> Outcome<()> {
+    pub(crate) fn ensure_margin(&mut self, size: usize) -> Outcome<()> {
         if size + SLACK > self.stack.margin {
             self.resize_slots(self.stack.index_of(self.stack.limit), size + SLACK)?;
         }

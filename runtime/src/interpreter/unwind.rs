@@ -37,13 +37,13 @@ pub struct Failure {
 }
 
 /// The last disruption that a handler caught, so that passing it on keeps its origin.
-pub(super) struct Caught {
+pub(super) struct Disruption {
     pub value: Value,
     fault: Option<Fault>,
     trace: Vec<Place>,
 }
 
-impl Caught {
+impl Disruption {
     /// What a handler gets. A limit cannot be caught, so it is the error here.
     fn thrown_value(&self, heap: &mut Heap) -> Outcome<Value> {
         /// About what a disruption costs.
@@ -96,26 +96,26 @@ impl Machine {
     /// Disrupts with an engine error, or stops at a limit.
     #[cold]
     pub(super) fn raise(&mut self, fault: Fault) {
-        self.unwind(Caught { value: Value::NULL, fault: Some(fault), trace: Vec::new() }, false);
+        self.unwind(Disruption { value: Value::NULL, fault: Some(fault), trace: Vec::new() }, false);
     }
 
-    /// Disrupts with a value. One that `is_passed_on` keeps its origin, if it is the last one that was caught.
+    /// Disrupts with a value. One that `is_rethrow` keeps its origin, if it is the last one that was caught.
     #[cold]
-    pub(super) fn throw(&mut self, value: Value, is_passed_on: bool) {
+    pub(super) fn throw(&mut self, value: Value, is_rethrow: bool) {
         // Throwing the record of an engine error again is passing it on too.
-        match self.caught.take().filter(|caught| caught.value == value && (is_passed_on || caught.fault.is_some())) {
+        match self.caught.take().filter(|caught| caught.value == value && (is_rethrow || caught.fault.is_some())) {
             Some(caught) => self.unwind(*caught, true),
-            None => self.unwind(Caught { value, fault: None, trace: Vec::new() }, false),
+            None => self.unwind(Disruption { value, fault: None, trace: Vec::new() }, false),
         }
     }
 
     /// Disrupts with an engine error or a thrown value that has come through the places of `trace` already.
-    pub(super) fn go_on_unwinding(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
+    pub(super) fn continue_unwinding(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
         let value = *reason.as_ref().unwrap_or(&Value::NULL);
-        self.unwind(Caught { value, fault: reason.err(), trace }, false);
+        self.unwind(Disruption { value, fault: reason.err(), trace }, false);
     }
 
-    fn unwind(&mut self, mut disruption: Caught, mut is_traced: bool) {
+    fn unwind(&mut self, mut disruption: Disruption, mut is_traced: bool) {
         self.heap.account.needs_safepoint = true;
         let mut is_caller = false;
         while self.cursor.ip != LEAVE {
@@ -126,7 +126,7 @@ impl Machine {
                 let (image, offset) = (instance.code().image(), instance.offset_of(self.cursor.ip));
                 if let Some(entry) = image.exception_entry_at(offset) {
                     match self.heap.without_restart(|heap| disruption.thrown_value(heap)) {
-                        Ok(value) => return self.enter_handler(instance, entry, Caught { value, ..disruption }),
+                        Ok(value) => return self.enter_handler(instance, entry, Disruption { value, ..disruption }),
                         Err(limit) => disruption.fault = Some(limit),
                     }
                 }
@@ -140,12 +140,12 @@ impl Machine {
             self.cursor = unsafe { self.stack.pop() }.caller;
             is_caller = true;
         }
-        let Caught { value, fault, trace } = disruption;
+        let Disruption { value, fault, trace } = disruption;
         let reason = fault.map_or_else(|| Ok(self.handles.add(value)), Err);
         self.set_state(State::Failed(Box::new(Failure { reason, trace })));
     }
 
-    fn enter_handler(&mut self, instance: Instance, entry: ExceptionEntry, caught: Caught) {
+    fn enter_handler(&mut self, instance: Instance, entry: ExceptionEntry, caught: Disruption) {
         // SAFETY: the verifier has checked the handler's offset, its slot, and the environments between it and here.
         unsafe {
             let environment = self.cursor.fp.sub(1);

@@ -13,7 +13,7 @@ use crate::heap::Value;
 
 /// Fuel runs out only at calls and backward jumps. Going on for up to this many instructions spreads the samples over
 /// the lines in between.
-const MAX_DRIFT: u32 = 32;
+const MAX_JITTER: u32 = 32;
 
 /// When [`Machine::run`] returns [`RunStatus::Watched`].
 #[derive(Clone, Copy, Debug)]
@@ -29,13 +29,14 @@ pub(super) struct Watcher {
     last: Instant,
     /// Whether the instruction at the cursor has been shown.
     is_shown: bool,
-    noise: u32,
+    random_state: u32,
 }
 
 impl Machine {
     /// Starts or stops watching.
     pub fn set_watch(&mut self, watch: Option<Watch>) {
-        self.watcher = watch.map(|watch| Box::new(Watcher { watch, last: Instant::now(), is_shown: false, noise: 1 }));
+        self.watcher =
+            watch.map(|watch| Box::new(Watcher { watch, last: Instant::now(), is_shown: false, random_state: 1 }));
         self.heap.account.needs_safepoint = true;
         // An instruction that ran again would be shown twice.
         self.heap.account.meter.is_stressed &= !matches!(watch, Some(Watch::Steps));
@@ -60,8 +61,8 @@ impl Machine {
                     return None;
                 }
                 watcher.last = now;
-                watcher.noise = watcher.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-                for _ in 0..if is_grant_spent { (watcher.noise >> 16) % MAX_DRIFT } else { 0 } {
+                watcher.random_state = watcher.random_state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                for _ in 0..if is_grant_spent { (watcher.random_state >> 16) % MAX_JITTER } else { 0 } {
                     if !self.heap.account.needs_safepoint && self.is_running() {
                         // SAFETY: the call is running.
                         unsafe { self.step() };

@@ -14,7 +14,7 @@ use crate::native::{Arguments, Native};
 macro_rules! functions {
     ($($name:ident),+) => {
         [$(Native::plain(stringify!($name), |heap, arguments| {
-            $name(heap, Given { function: concat!("blob.", stringify!($name)), arguments })
+            $name(heap, TypedArguments { function: concat!("blob.", stringify!($name)), arguments })
         })),+]
     };
 }
@@ -45,12 +45,12 @@ pub(super) fn module(heap: &mut Heap) -> Outcome<Value> {
 
 /// The arguments of a call, read by their type.
 #[derive(Clone, Copy)]
-struct Given<'a> {
+struct TypedArguments<'a> {
     function: &'static str,
     arguments: Arguments<'a>,
 }
 
-impl Given<'_> {
+impl TypedArguments<'_> {
     #[inline]
     fn typed<T>(self, position: usize, wanted: &str, read: impl Fn(Value) -> Option<T>) -> Outcome<T> {
         let value = self.arguments.get(position);
@@ -101,16 +101,17 @@ impl Given<'_> {
 
     /// A position to read at. A negative one is as far out of range as can be.
     #[inline]
-    fn place(self, position: usize) -> Outcome<usize> {
-        let place = self.number(position, "an integer position", |number| Value::number(number).as_integer())?;
-        Ok(usize::try_from(place).unwrap_or(usize::MAX))
+    fn bit_position(self, position: usize) -> Outcome<usize> {
+        let bit = self.number(position, "an integer position", |number| Value::number(number).as_integer())?;
+        Ok(usize::try_from(bit).unwrap_or(usize::MAX))
     }
 
     /// The bits from the second argument to the third, if they are all in `blob`.
     fn range(self, blob: Blob) -> Outcome<Option<Range<usize>>> {
-        let place =
-            |position, default| self.arguments.get(position).given().map_or(Ok(default), |_| self.place(position));
-        let (from, to) = (place(1, 0)?, place(2, blob.bits())?);
+        let bit_position = |position, default| {
+            self.arguments.get(position).non_null().map_or(Ok(default), |_| self.bit_position(position))
+        };
+        let (from, to) = (bit_position(1, 0)?, bit_position(2, blob.bits())?);
         Ok((from <= to && to <= blob.bits()).then_some(from..to))
     }
 }
@@ -156,14 +157,14 @@ fn copy_range(heap: &mut Heap, source: Blob, range: Range<usize>) -> Outcome<Val
     Ok(copy.into())
 }
 
-fn make(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let [first, second] = given.arguments.first();
+fn make(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let [first, second] = call.arguments.first();
     if let Some(source) = first.as_blob() {
         let outside = || Fault::range(format!("`blob.make` needs a range within the blob's {} bits", source.bits()));
-        return copy_range(heap, source, given.range(source)?.ok_or_else(outside)?);
+        return copy_range(heap, source, call.range(source)?.ok_or_else(outside)?);
     }
-    let count = first.given().map_or(Ok(0), |_| given.count(0, "a count of bits or a blob", 0..=usize::MAX))?;
-    let fill = second.given().map(|_| given.bit(1)).transpose()?;
+    let count = first.non_null().map_or(Ok(0), |_| call.count(0, "a count of bits or a blob", 0..=usize::MAX))?;
+    let fill = second.non_null().map(|_| call.bit(1)).transpose()?;
     let blob = heap.new_blob(count)?;
     if let Some(bit) = fill {
         append(heap, blob, count, |writer| writer.fill(bit, count))?;
@@ -171,62 +172,62 @@ fn make(heap: &mut Heap, given: Given) -> Outcome<Value> {
     Ok(blob.into())
 }
 
-fn write_bit(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, bit) = (given.blob(0)?, given.bit(1)?);
+fn write_bit(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let (blob, bit) = (call.blob(0)?, call.bit(1)?);
     append(heap, blob, 1, |writer| writer.fit(bit.into(), 1))
 }
 
-fn write_fit(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, width) = (given.blob(0)?, given.width()?);
-    let fit = given.number(1, "an integer from 0 up that fits the width", |number| bits::fit(number, width))?;
+fn write_fit(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let (blob, width) = (call.blob(0)?, call.width()?);
+    let fit = call.number(1, "an integer from 0 up that fits the width", |number| bits::fit(number, width))?;
     append(heap, blob, width, |writer| writer.fit(fit, width))
 }
 
-fn write_blob(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (target, source) = (given.blob(0)?, given.blob(1)?);
+fn write_blob(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let (target, source) = (call.blob(0)?, call.blob(1)?);
     append_range(heap, target, source, 0..source.bits())
 }
 
-fn write_dec64(heap: &mut Heap, given: Given) -> Outcome<Value> {
+fn write_dec64(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
     heap.charge(DEC64_FUEL)?;
-    let (blob, word) = (given.blob(0)?, given.number(1, "a number within the range of DEC64", dec64::encode)?);
+    let (blob, word) = (call.blob(0)?, call.number(1, "a number within the range of DEC64", dec64::encode)?);
     append(heap, blob, DEC64_BITS, |writer| writer.fit(word, DEC64_BITS))
 }
 
-fn write_text(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, text) = (given.blob(0)?, heap.flatten(given.typed(1, "a text", Value::as_any_text)?)?);
+fn write_text(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let (blob, text) = (call.blob(0)?, heap.flatten(call.typed(1, "a text", Value::as_any_text)?)?);
     heap.charge(text.len())?;
     let characters = text.units().chars();
     append(heap, blob, bits::text_bits(characters.clone()), |writer| writer.text(characters))
 }
 
-fn write_pad(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let blob = given.blob(0)?;
-    let count = given
-        .number(1, "a block size from 1 up", |size| bits::pad_bits(blob.bits(), Value::number(size).as_index()?))?;
+fn write_pad(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let blob = call.blob(0)?;
+    let count =
+        call.number(1, "a block size from 1 up", |size| bits::pad_bits(blob.bits(), Value::number(size).as_index()?))?;
     append(heap, blob, count, |writer| writer.pad(count))
 }
 
-fn read_logical(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    Ok(bits_of(heap, given.readable()?).fit(given.place(1)?, 1).map(|bit| bit == 1).into())
+fn read_logical(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    Ok(bits_of(heap, call.readable()?).fit(call.bit_position(1)?, 1).map(|bit| bit == 1).into())
 }
 
-fn read_fit(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    Ok(bits_of(heap, given.readable()?).fit(given.place(1)?, given.width()?).map(|fit| fit as f64).into())
+fn read_fit(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    Ok(bits_of(heap, call.readable()?).fit(call.bit_position(1)?, call.width()?).map(|fit| fit as f64).into())
 }
 
-fn read_blob(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let source = given.readable()?;
-    given.range(source)?.map_or(Ok(Value::NULL), |range| copy_range(heap, source, range))
+fn read_blob(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let source = call.readable()?;
+    call.range(source)?.map_or(Ok(Value::NULL), |range| copy_range(heap, source, range))
 }
 
-fn read_dec64(heap: &mut Heap, given: Given) -> Outcome<Value> {
+fn read_dec64(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
     heap.charge(DEC64_FUEL)?;
-    Ok(bits_of(heap, given.readable()?).fit(given.place(1)?, DEC64_BITS).and_then(dec64::decode).into())
+    Ok(bits_of(heap, call.readable()?).fit(call.bit_position(1)?, DEC64_BITS).and_then(dec64::decode).into())
 }
 
-fn read_text(heap: &mut Heap, given: Given) -> Outcome<Value> {
-    let (blob, at) = (given.readable()?, given.place(1)?);
+fn read_text(heap: &mut Heap, call: TypedArguments) -> Outcome<Value> {
+    let (blob, at) = (call.readable()?, call.bit_position(1)?);
     let Some(count) = bits_of(heap, blob).text_length(at) else { return Ok(Value::NULL) };
     heap.charge(count)?;
     heap.reserve_scratch(count * size_of::<char>())?;

@@ -2,8 +2,8 @@
 //!
 //! Each has a function that checks the arguments, and a step that takes one result and makes the next call.
 
+use super::iteration::{Iteration, IterationSetup};
 use super::position;
-use super::walk::{Plan, Walk};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
@@ -20,98 +20,99 @@ pub(super) static INTRINSICS: [Native; 6] = [
 const UNSUITABLE: Action = Action::Return(Value::NULL);
 
 fn is_backwards(reverse: Value) -> Option<bool> {
-    reverse.given().map_or(Some(false), Value::as_logical)
+    reverse.non_null().map_or(Some(false), Value::as_logical)
 }
 
 /// A walk over a whole array, if the arguments are suitable.
-fn plan(source: Value, callback: Value, reverse: Value) -> Option<Plan> {
-    Some(Plan::new(source.as_array().filter(|_| callback.is_function())?, callback, is_backwards(reverse)?))
+fn setup(source: Value, callback: Value, reverse: Value) -> Option<IterationSetup> {
+    Some(IterationSetup::new(source.as_array().filter(|_| callback.is_function())?, callback, is_backwards(reverse)?))
 }
 
 #[inline(always)]
-fn is_exit(heap: &mut Heap, walk: &Walk, result: Value) -> Outcome<bool> {
-    walk.exit().map_or(Ok(false), |exit| heap.equal(result, exit))
+fn is_exit(heap: &mut Heap, iteration: &Iteration, result: Value) -> Outcome<bool> {
+    iteration.exit().map_or(Ok(false), |exit| heap.equal(result, exit))
 }
 
 /// `array(source, callback, reverse, exit)`.
 pub(super) fn map(heap: &mut Heap, source: Array, callback: Value, reverse: Value, exit: Value) -> Outcome<Action> {
-    let Some(plan) = plan(source.into(), callback, reverse) else { return Ok(UNSUITABLE) };
+    let Some(setup) = setup(source.into(), callback, reverse) else { return Ok(UNSUITABLE) };
     // A walk that may exit early must not pay for the whole array.
     let output = heap.array_of(if exit.is_null() { source.len() } else { 0 }, [])?.into();
-    Ok(Plan { output, exit, ..plan }.start(|_, task, _| Ok(Walk(task).visit_or_finish(map_step))))
+    Ok(IterationSetup { output, exit, ..setup }.start(|_, task, _| Ok(Iteration(task).visit_or_finish(map_step))))
 }
 
 fn map_step(heap: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    if is_exit(heap, &walk, result)? {
-        if walk.moved_forwards() {
-            walk.output_array().truncate(walk.index())?;
+    let mut iteration = Iteration(task);
+    if is_exit(heap, &iteration, result)? {
+        if iteration.moved_forwards() {
+            iteration.output_array().truncate(iteration.index())?;
         }
-        return Ok(Next::Done(walk.output()));
+        return Ok(Next::Done(iteration.output()));
     }
-    heap.set_element(walk.output_array(), walk.index(), result)?;
-    Ok(walk.visit_or_finish(map_step))
+    heap.set_element(iteration.output_array(), iteration.index(), result)?;
+    Ok(iteration.visit_or_finish(map_step))
 }
 
 /// `array(count, callback)`.
 pub(super) fn generate(heap: &mut Heap, count: usize, callback: Value) -> Outcome<Action> {
-    Ok(Plan::new(heap.array_of(count, [])?, callback, false).start(|_, task, _| Ok(generate_next(Walk(task)))))
+    Ok(IterationSetup::new(heap.array_of(count, [])?, callback, false)
+        .start(|_, task, _| Ok(generate_next(Iteration(task)))))
 }
 
 #[inline(always)]
-fn generate_next(mut walk: Walk) -> Next {
-    match walk.advance() {
-        Some(_) => walk.0.call(walk.callback(), [walk.index().into()], generate_step),
-        None => Next::Done(walk.source().into()),
+fn generate_next(mut iteration: Iteration) -> Next {
+    match iteration.advance() {
+        Some(_) => iteration.0.call(iteration.callback(), [iteration.index().into()], generate_step),
+        None => Next::Done(iteration.source().into()),
     }
 }
 
 fn generate_step(heap: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
-    let walk = Walk(task);
-    heap.set_element(walk.source(), walk.index(), result)?;
-    Ok(generate_next(walk))
+    let iteration = Iteration(task);
+    heap.set_element(iteration.source(), iteration.index(), result)?;
+    Ok(generate_next(iteration))
 }
 
 fn arrfor(_: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [source, callback, reverse, exit] = arguments.first();
-    let Some(plan) = plan(source, callback, reverse) else { return Ok(UNSUITABLE) };
-    Ok(Plan { exit, ..plan }.start(|_, task, _| Ok(Walk(task).visit_or_finish(arrfor_step))))
+    let Some(setup) = setup(source, callback, reverse) else { return Ok(UNSUITABLE) };
+    Ok(IterationSetup { exit, ..setup }.start(|_, task, _| Ok(Iteration(task).visit_or_finish(arrfor_step))))
 }
 
 fn arrfor_step(heap: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    Ok(if is_exit(heap, &walk, result)? { Next::Done(result) } else { walk.visit_or_finish(arrfor_step) })
+    let mut iteration = Iteration(task);
+    Ok(if is_exit(heap, &iteration, result)? { Next::Done(result) } else { iteration.visit_or_finish(arrfor_step) })
 }
 
 fn filter(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     /// A longer result grows as it goes, since few elements may be kept.
     const FIRST_CAPACITY: usize = 16;
-    let Some(plan) = plan(arguments.get(0), arguments.get(1), Value::NULL) else { return Ok(UNSUITABLE) };
-    let output = heap.new_array(plan.source.len().min(FIRST_CAPACITY))?.into();
-    Ok(Plan { output, ..plan }.start(filter_step))
+    let Some(setup) = setup(arguments.get(0), arguments.get(1), Value::NULL) else { return Ok(UNSUITABLE) };
+    let output = heap.new_array(setup.source.len().min(FIRST_CAPACITY))?.into();
+    Ok(IterationSetup { output, ..setup }.start(filter_step))
 }
 
 /// The `null` that a task starts with is falsy, so this serves as the first step too.
 fn filter_step(heap: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
+    let mut iteration = Iteration(task);
     if result.is_truthy() {
-        heap.push(walk.output_array(), walk.element())?;
+        heap.push(iteration.output_array(), iteration.element())?;
     }
-    Ok(walk.visit_or_finish(filter_step))
+    Ok(iteration.visit_or_finish(filter_step))
 }
 
 /// Looks for a result whose truthiness is `WANTED`, and then gives that: `some` wants true, and `every` false.
 fn seek<const WANTED: bool>(_: &mut Heap, arguments: Arguments) -> Outcome<Action> {
-    let Some(plan) = plan(arguments.get(0), arguments.get(1), Value::NULL) else { return Ok(UNSUITABLE) };
+    let Some(setup) = setup(arguments.get(0), arguments.get(1), Value::NULL) else { return Ok(UNSUITABLE) };
     let output = (!WANTED).into();
-    Ok(Plan { output, ..plan }.start(|_, task, _| Ok(Walk(task).visit_or_finish(seek_step::<WANTED>))))
+    Ok(IterationSetup { output, ..setup }.start(|_, task, _| Ok(Iteration(task).visit_or_finish(seek_step::<WANTED>))))
 }
 
 fn seek_step<const WANTED: bool>(_: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
     if result.is_truthy() == WANTED {
         return Ok(Next::Done(WANTED.into()));
     }
-    Ok(Walk(task).visit_or_finish(seek_step::<WANTED>))
+    Ok(Iteration(task).visit_or_finish(seek_step::<WANTED>))
 }
 
 fn find(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
@@ -122,7 +123,7 @@ fn find(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     // In either direction, the element at `first` is looked at.
     let from = if backwards { length.min(first + 1) } else { first };
     if wanted.is_function() {
-        return Ok(Plan { from, ..Plan::new(source, wanted, backwards) }.start(find_step));
+        return Ok(IterationSetup { from, ..IterationSetup::new(source, wanted, backwards) }.start(find_step));
     }
     let found = if backwards {
         find_value(heap, source, wanted, (0..from).rev())
@@ -149,24 +150,24 @@ fn find_value(
 
 /// As with `filter`, this is the first step too.
 fn find_step(_: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    Ok(if result.is_truthy() { Next::Done(walk.index().into()) } else { walk.visit_or_finish(find_step) })
+    let mut iteration = Iteration(task);
+    Ok(if result.is_truthy() { Next::Done(iteration.index().into()) } else { iteration.visit_or_finish(find_step) })
 }
 
 fn reduce(_: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [source, callback, initial, reverse] = arguments.first();
-    let Some(plan) = plan(source, callback, reverse) else { return Ok(UNSUITABLE) };
-    Ok(Plan { output: initial, ..plan }.start(|heap, task, _| {
-        let mut walk = Walk(task);
-        let total = walk.output().given().or_else(|| walk.advance());
+    let Some(setup) = setup(source, callback, reverse) else { return Ok(UNSUITABLE) };
+    Ok(IterationSetup { output: initial, ..setup }.start(|heap, task, _| {
+        let mut iteration = Iteration(task);
+        let total = iteration.output().non_null().or_else(|| iteration.advance());
         reduce_step(heap, task, total.into())
     }))
 }
 
 fn reduce_step(_: &mut Heap, task: &mut Task, total: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    Ok(match walk.advance() {
-        Some(element) => walk.0.call(walk.callback(), [total, element], reduce_step),
+    let mut iteration = Iteration(task);
+    Ok(match iteration.advance() {
+        Some(element) => iteration.0.call(iteration.callback(), [total, element], reduce_step),
         None => Next::Done(total),
     })
 }

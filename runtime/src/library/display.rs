@@ -125,7 +125,7 @@ fn write_key(heap: &mut Heap, out: &mut TextBuilder, key: Key) -> Outcome<()> {
 }
 
 /// An array or record whose opening bracket has been written.
-struct Open {
+struct OpenContainer {
     container: Value,
     written: usize,
     count: usize,
@@ -134,7 +134,7 @@ struct Open {
 /// The way from the outermost container to the current one. It stands in for recursion, so depth costs only memory.
 #[derive(Default)]
 struct Nesting {
-    open: Vec<Open>,
+    open: Vec<OpenContainer>,
     /// The open containers past the first `SHALLOW`.
     deep: HashSet<Value>,
     /// The fields that the open records have yet to show, with the next one last.
@@ -197,7 +197,7 @@ impl Nesting {
             self.deep.insert(container);
         }
         heap.make_room(&mut self.open, 1)?;
-        self.open.push(Open { container, written: 0, count });
+        self.open.push(OpenContainer { container, written: 0, count });
         out.push(heap, bracket)
     }
 

@@ -24,7 +24,7 @@ pub(super) fn module(heap: &mut Heap) -> Outcome<Value> {
 }
 
 /// A character of a narrow or a wide text, for code that is compiled for each.
-trait Unit: Copy + Into<char> {
+trait CodeUnit: Copy + Into<char> {
     fn units(slice: &[Self]) -> Units<'_>;
 
     /// Whether it can stand for itself between quotes.
@@ -34,14 +34,14 @@ trait Unit: Copy + Into<char> {
     }
 }
 
-impl Unit for u8 {
+impl CodeUnit for u8 {
     #[inline(always)]
     fn units(slice: &[u8]) -> Units<'_> {
         Units::Narrow(slice)
     }
 }
 
-impl Unit for char {
+impl CodeUnit for char {
     #[inline(always)]
     fn units(slice: &[char]) -> Units<'_> {
         Units::Wide(slice)
@@ -50,7 +50,7 @@ impl Unit for char {
 
 /// How many units at the start stand for themselves between quotes.
 #[inline(always)]
-fn plain_length<U: Unit>(units: &[U]) -> usize {
+fn plain_length<U: CodeUnit>(units: &[U]) -> usize {
     units.iter().position(|unit| !unit.is_plain()).unwrap_or(units.len())
 }
 
@@ -67,8 +67,8 @@ fn decode(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
 fn encode(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [value, space, replacer, keys] = arguments.first();
     let style =
-        Style { indent: indent(heap, space)?, keys: keys.given().map(|keys| distinct(heap, keys)).transpose()? };
-    match replacer.given() {
+        Style { indent: indent(heap, space)?, keys: keys.non_null().map(|keys| distinct(heap, keys)).transpose()? };
+    match replacer.non_null() {
         None => Ok(encode::encode(heap, value, style)?.into()),
         Some(replacer) if replacer.is_function() => callbacks::replace(heap, value, replacer, style),
         Some(other) => Err(unsuitable("json.encode", "a function as its replacer", 2, other)),

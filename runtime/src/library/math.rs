@@ -26,7 +26,7 @@ pub(super) fn cycles(heap: &mut Heap) -> Outcome<Value> {
 }
 
 /// A unit of angles.
-trait Unit {
+trait AngleUnit {
     /// An angle as a number of quarter turns from 0 to 3, and the radians beyond those.
     fn split(angle: f64) -> (u8, f64);
 
@@ -35,7 +35,7 @@ trait Unit {
 
 struct Radians;
 
-impl Unit for Radians {
+impl AngleUnit for Radians {
     #[inline(always)]
     fn split(angle: f64) -> (u8, f64) {
         (0, angle)
@@ -49,7 +49,7 @@ impl Unit for Radians {
 /// A unit in which a quarter turn is exact. Taking those out before converting makes the sine of half a turn just 0.
 struct PartsOfTurn<const PARTS: u32>;
 
-impl<const PARTS: u32> Unit for PartsOfTurn<PARTS> {
+impl<const PARTS: u32> AngleUnit for PartsOfTurn<PARTS> {
     fn split(angle: f64) -> (u8, f64) {
         let turn = f64::from(PARTS);
         let angle = remainder(angle, turn);
@@ -62,7 +62,7 @@ impl<const PARTS: u32> Unit for PartsOfTurn<PARTS> {
     }
 }
 
-const fn functions<U: Unit>() -> [Native; FUNCTIONS] {
+const fn functions<U: AngleUnit>() -> [Native; FUNCTIONS] {
     /// A function whose parameters are all numbers that must be given.
     macro_rules! function {
         ($name:literal, |$($parameter:ident),+| $result:expr) => {
@@ -128,7 +128,7 @@ fn tangent((quarters, radians): (u8, f64)) -> f64 {
 }
 
 /// With one argument, the angle of that slope.
-fn arc_tangent<U: Unit>(_: &mut Heap, arguments: Arguments) -> Outcome<Value> {
+fn arc_tangent<U: AngleUnit>(_: &mut Heap, arguments: Arguments) -> Outcome<Value> {
     const NAME: &str = "math.arc_tangent";
     let radians = if arguments.get(1).is_null() {
         let [slope] = numbers(NAME, arguments)?;

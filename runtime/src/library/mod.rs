@@ -4,6 +4,7 @@ mod arrays;
 mod blob;
 mod callbacks;
 pub(crate) mod display;
+mod iteration;
 pub(crate) mod json;
 mod math;
 mod numbers;
@@ -16,7 +17,6 @@ mod texts;
 #[cfg(feature = "time")]
 mod time;
 mod types;
-mod walk;
 
 use std::sync::LazyLock;
 
@@ -86,7 +86,7 @@ fn unsuitable(function: &str, wanted: &str, position: usize, given: Value) -> Fa
 
 /// Where a slice's `from` or `to` lies in `0..=length`. `None` if it is neither an integer nor `null`.
 fn position(given: Value, length: usize, default: usize) -> Option<usize> {
-    let Some(given) = given.given() else { return Some(default) };
+    let Some(given) = given.non_null() else { return Some(default) };
     let (given, length) = (given.as_integer()?, length as i64);
     Some(if given < 0 { given + length } else { given }.clamp(0, length) as usize)
 }

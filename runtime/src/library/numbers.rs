@@ -66,7 +66,7 @@ fn modulo(dividend: f64, divisor: f64) -> f64 {
 #[inline(always)]
 fn rounded(heap: &mut Heap, arguments: Arguments, way: Rounding, to_whole: impl Fn(f64) -> f64) -> Outcome<Value> {
     let [number, places] = arguments.first();
-    match (number.as_number(), places.given().map_or(Some(0), Value::as_integer)) {
+    match (number.as_number(), places.non_null().map_or(Some(0), Value::as_integer)) {
         (Some(number), Some(0)) => Ok(to_whole(number).into()),
         (Some(number), Some(places)) => {
             heap.charge(DECIMAL_ROUNDING_FUEL)?;
@@ -117,7 +117,7 @@ fn parse(heap: &mut Heap, text: Text, notation: Value) -> Outcome<Option<f64>> {
     }
     heap.charge(text.len() / 8)?;
     let source = heap.utf8(&text)?;
-    let Some(notation) = notation.given() else { return Ok(number::parse::parse(&source)) };
+    let Some(notation) = notation.non_null() else { return Ok(number::parse::parse(&source)) };
     let Some(style) = heap.text(notation)? else {
         return Ok(notation.as_number().and_then(Radix::new).and_then(|radix| radix.parse(&source)));
     };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pit_pattern::{Meter, Pattern, Scratch, Stopped};
 
 use crate::fault::{Fault, FaultKind, Limit, Outcome};
-use crate::heap::{Array, Class, Heap, TextBuilder, Units, Value};
+use crate::heap::{Array, ExternalKind, Heap, TextBuilder, Units, Value};
 use crate::limits::Reservation;
 
 /// Working memory up to this size is kept for the next match, and is not counted against the cap.
@@ -27,7 +27,7 @@ pub(crate) fn new_pattern(heap: &mut Heap, source: &str, flags: &str) -> Outcome
     let pattern = Pattern::new(source, flags)
         .map_err(|error| Fault::new(FaultKind::Syntax, format!("/{source}/{flags} is not a valid pattern: {error}")))?;
     let bytes = pattern.size_in_bytes();
-    Ok(heap.new_external(Class::Pattern, Value::NULL, Box::new(Arc::new(pattern)), bytes)?.into())
+    Ok(heap.new_external(ExternalKind::Pattern, Value::NULL, Box::new(Arc::new(pattern)), bytes)?.into())
 }
 
 /// Appends the display form of a pattern.
@@ -42,7 +42,7 @@ pub(super) struct Matcher(Arc<Pattern>);
 impl Matcher {
     /// `None` unless `value` is a pattern.
     pub fn of(heap: &Heap, value: Value) -> Option<Matcher> {
-        let external = value.as_external().filter(|external| external.class() == Class::Pattern)?;
+        let external = value.as_external().filter(|external| external.kind() == ExternalKind::Pattern)?;
         heap.content(external).cloned().map(Matcher)
     }
 

@@ -2,7 +2,7 @@
 
 use std::iter::successors;
 
-use super::walk::{Plan, Walk};
+use super::iteration::{Iteration, IterationSetup};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Key, Record, Type, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
@@ -26,9 +26,9 @@ fn object(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     if let Some(keys) = source.as_array() {
         if second.is_function() {
             let output = heap.new_record(None, keys.len().min(MAX_FIRST_FIELDS))?.into();
-            return Ok(Plan { output, ..Plan::new(keys, second, false) }.start(next_key));
+            return Ok(IterationSetup { output, ..IterationSetup::new(keys, second, false) }.start(next_key));
         }
-        let value = second.given().unwrap_or(Value::TRUE);
+        let value = second.non_null().unwrap_or(Value::TRUE);
         return Ok(from_keys(heap, keys, |_, _| Ok(Some(value)))?.into());
     }
     let Some(source) = source.as_record() else { return Ok(Value::NULL.into()) };
@@ -68,15 +68,15 @@ fn from_keys(
 
 /// Asks the callback of `object(keys, f)` for the next key's value.
 fn next_key(_: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    let Some(key) = walk.advance() else { return Ok(Next::Done(walk.output())) };
+    let mut iteration = Iteration(task);
+    let Some(key) = iteration.advance() else { return Ok(Next::Done(iteration.output())) };
     let is_key = matches!(key.type_of(), Type::Text | Type::Number | Type::Record);
-    Ok(if is_key { walk.call_back(take_value) } else { Next::Done(Value::NULL) })
+    Ok(if is_key { iteration.call_back(take_value) } else { Next::Done(Value::NULL) })
 }
 
 fn take_value(heap: &mut Heap, task: &mut Task, value: Value) -> Outcome<Next> {
-    let walk = Walk(task);
-    if let (Some(record), Some(key)) = (walk.output().as_record(), heap.key(walk.element())?) {
+    let iteration = Iteration(task);
+    if let (Some(record), Some(key)) = (iteration.output().as_record(), heap.key(iteration.element())?) {
         heap.set_computed_field(record, key, value)?;
     }
     next_key(heap, task, Value::NULL)

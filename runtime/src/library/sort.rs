@@ -3,7 +3,7 @@
 mod by_comparator;
 mod by_keys;
 
-use super::walk::{Plan, Walk};
+use super::iteration::{Iteration, IterationSetup};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Key, Type, Value};
 use crate::native::{Action, Arguments, Native, Next, Task};
@@ -20,7 +20,7 @@ fn sort(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
         if parameters >= 2 {
             return Ok(by_comparator::start(elements, spare, by));
         }
-        return Ok(Plan { output: spare.into(), ..Plan::new(elements, by, false) }.start(next_key));
+        return Ok(IterationSetup { output: spare.into(), ..IterationSetup::new(elements, by, false) }.start(next_key));
     }
     let keys = match by.type_of() {
         Type::Null => Some(source),
@@ -53,15 +53,15 @@ fn parts(heap: &mut Heap, source: Array, key: Key, index: Option<usize>) -> Outc
 
 /// Asks for the next element's key, or sorts once all are there.
 fn next_key(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
-    let mut walk = Walk(task);
-    match walk.visit(take_key) {
+    let mut iteration = Iteration(task);
+    match iteration.visit(take_key) {
         Some(call) => Ok(call),
-        None => Ok(Next::Done(by_keys::sort(heap, walk.source(), walk.output_array())?.into())),
+        None => Ok(Next::Done(by_keys::sort(heap, iteration.source(), iteration.output_array())?.into())),
     }
 }
 
 fn take_key(heap: &mut Heap, task: &mut Task, key: Value) -> Outcome<Next> {
-    let walk = Walk(task);
-    heap.set_element(walk.output_array(), walk.index(), key)?;
+    let iteration = Iteration(task);
+    heap.set_element(iteration.output_array(), iteration.index(), key)?;
     next_key(heap, task, Value::NULL)
 }

@@ -59,7 +59,7 @@ fn slice_range(text: AnyText, from: Value, to: Value) -> Option<Range<usize>> {
 
 /// An argument that is a text, or is left out and so empty.
 fn text_or_empty(heap: &mut Heap, given: Value) -> Outcome<Option<Text>> {
-    heap.text(given.given().unwrap_or(Value::EMPTY_TEXT))
+    heap.text(given.non_null().unwrap_or(Value::EMPTY_TEXT))
 }
 
 #[inline]
@@ -223,7 +223,7 @@ fn repeat(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
 
 fn pad(heap: &mut Heap, arguments: Arguments, side: Side) -> Outcome<Value> {
     let [text, width, fill] = arguments.first();
-    let fill = fill.given().map_or(Some(' '), |fill| fill.as_flat_text().filter(|fill| fill.len() == 1)?.first());
+    let fill = fill.non_null().map_or(Some(' '), |fill| fill.as_flat_text().filter(|fill| fill.len() == 1)?.first());
     let (Some(text), Some(width), Some(fill)) = (text.as_any_text(), width.as_integer(), fill) else {
         return Ok(Value::NULL);
     };

@@ -103,7 +103,7 @@ fn out_of_range(error: TimeError) -> Fault {
 }
 
 fn seconds_of(function: &str, moment: Value) -> Outcome<f64> {
-    let Some(moment) = moment.given() else { return Ok(time::now()) };
+    let Some(moment) = moment.non_null() else { return Ok(time::now()) };
     moment.as_number().ok_or_else(|| unsuitable(function, "a number of seconds", 0, moment))
 }
 
@@ -111,7 +111,7 @@ fn fields_of(heap: &mut Heap, record: Record) -> Outcome<Fields> {
     check_keys(heap, record)?;
     let mut fields = EPOCH;
     for (name, field) in FIELD_NAMES.into_iter().zip(&mut fields) {
-        let Some(value) = heap.named_field(record, name)?.given() else { continue };
+        let Some(value) = heap.named_field(record, name)?.non_null() else { continue };
         *field = value.as_number().ok_or_else(|| {
             Fault::wrong_type(format!("the {name} of a time must be a number, but is {}", value.described()))
                 .at(0, record.into())
@@ -174,7 +174,7 @@ fn with_format<T>(
     position: usize,
     convert: impl FnOnce(Option<&Pattern>, &Zone) -> T,
 ) -> Outcome<T> {
-    let Some(given) = arguments.get(position).given() else {
+    let Some(given) = arguments.get(position).non_null() else {
         return Ok(convert(None, &zone_at(heap, function, arguments, position + 1)?));
     };
     let zone_comes_later = "a zone comes after the format, which may be `null`";
@@ -198,7 +198,7 @@ fn with_format<T>(
 #[inline]
 fn zone_at(heap: &mut Heap, function: &str, arguments: Arguments, position: usize) -> Outcome<Zone> {
     heap.charge(CONVERSION_FUEL)?;
-    let Some(given) = arguments.get(position).given() else { return Ok(Zone::UTC) };
+    let Some(given) = arguments.get(position).non_null() else { return Ok(Zone::UTC) };
     let zone = match (given.as_number(), heap.text(given)?) {
         (Some(hours), _) => Zone::from_hours(hours),
         (_, Some(name)) => Zone::from_name(&string_of(heap, &name)?),

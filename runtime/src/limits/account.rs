@@ -47,10 +47,10 @@ struct Restart {
     /// Whether that refusal stands, whatever a collection might free.
     is_final: bool,
     /// Whether the operation has failed only because of stress.
-    is_stressed: bool,
+    is_from_stress: bool,
     /// The mark of the last operation that stress has set back. It is then left to finish.
-    stressed_mark: Option<u64>,
-    stress_noise: u32,
+    stressed_checkpoint: Option<u64>,
+    stress_random_state: u32,
 }
 
 /// What one heap has used of its budget, and whether the running operation can be set back.
@@ -130,7 +130,7 @@ impl Account {
     /// Notes that a setback from here on does not repeat the work so far. Every operation starts with one.
     #[inline(always)]
     pub fn checkpoint(&mut self) {
-        self.meter.set_mark();
+        self.meter.set_checkpoint();
     }
 
     #[inline]
@@ -147,10 +147,10 @@ impl Account {
 
     /// Undoes the accounts of an operation that has failed, if it is to run again.
     pub fn set_back(&mut self, fault: &Fault) -> Option<Setback> {
-        let Restart { needed, is_final, is_stressed, .. } = &mut self.restart;
-        let (needed, is_final, is_stressed) = (take(needed), take(is_final), take(is_stressed));
+        let Restart { needed, is_final, is_from_stress, .. } = &mut self.restart;
+        let (needed, is_final, is_from_stress) = (take(needed), take(is_final), take(is_from_stress));
         let setback = match fault.limit().filter(|_| self.can_restart() && !is_final)? {
-            Limit::Overrun if is_stressed => Setback::Ready,
+            Limit::Overrun if is_from_stress => Setback::Ready,
             Limit::Overrun => Setback::Overrun,
             Limit::Memory => Setback::Memory { needed },
             _ => return None,
@@ -172,15 +172,16 @@ impl Account {
     }
 
     pub fn set_back_under_stress(&mut self) -> Outcome<()> {
-        let (mark, restart) = (Some(self.meter.mark()), &mut self.restart);
-        if !self.meter.is_stressed || restart.unrestartable_from.is_some() || restart.stressed_mark == mark {
+        let (checkpoint, restart) = (Some(self.meter.checkpoint()), &mut self.restart);
+        if !self.meter.is_stressed || restart.unrestartable_from.is_some() || restart.stressed_checkpoint == checkpoint
+        {
             return Ok(());
         }
-        restart.stress_noise = restart.stress_noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        if !(restart.stress_noise >> 16).is_multiple_of(STRESS_PERIOD) {
+        restart.stress_random_state = restart.stress_random_state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        if !(restart.stress_random_state >> 16).is_multiple_of(STRESS_PERIOD) {
             return Ok(());
         }
-        (restart.stressed_mark, restart.is_stressed) = (mark, true);
+        (restart.stressed_checkpoint, restart.is_from_stress) = (checkpoint, true);
         Err(Limit::Overrun.into())
     }
 

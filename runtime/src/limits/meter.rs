@@ -73,7 +73,7 @@ pub(crate) struct Meter {
     /// The fuel that the budget has been told of.
     paid: u64,
     /// The fuel that had been burnt when the running operation began, or at its last checkpoint.
-    mark: u64,
+    checkpoint: u64,
     /// The fuel past which the script pauses.
     pause_at: Option<u64>,
     /// The time on the coarse clock past which it pauses.
@@ -165,22 +165,22 @@ impl Meter {
 
     /// Notes that the work so far will not be done again.
     #[inline(always)]
-    pub fn set_mark(&mut self) {
-        self.mark = self.burnt();
+    pub fn set_checkpoint(&mut self) {
+        self.checkpoint = self.burnt();
     }
 
-    pub fn mark(&self) -> u64 {
-        self.mark
+    pub fn checkpoint(&self) -> u64 {
+        self.checkpoint
     }
 
     /// Notes that so much of the work since the mark will not be done again.
-    pub fn advance_mark(&mut self, fuel: u64) {
-        self.mark = self.mark.wrapping_add(fuel);
+    pub fn advance_checkpoint(&mut self, fuel: u64) {
+        self.checkpoint = self.checkpoint.wrapping_add(fuel);
     }
 
     /// Gives back the fuel since the mark, so that an operation that is done twice is paid for once.
     pub fn rewind(&mut self, budget: &Budget) {
-        (self.grant_end, self.countdown) = (self.mark, 0);
+        (self.grant_end, self.countdown) = (self.checkpoint, 0);
         self.pay(budget);
         self.grant(budget);
     }
@@ -188,7 +188,7 @@ impl Meter {
     /// Whether the running operation would pass its allowance with so much more work.
     #[inline]
     pub fn would_overrun(&self, work: u64) -> bool {
-        self.is_past_allowance(self.burnt().wrapping_sub(self.mark).saturating_add(work))
+        self.is_past_allowance(self.burnt().wrapping_sub(self.checkpoint).saturating_add(work))
     }
 
     /// Whether this much work is too long for the slice.
@@ -213,9 +213,9 @@ impl Meter {
         let burnt = self.burnt();
         // Native code cannot pause, so once the slice is over it runs on whole ticks.
         let slice = self.pause_at.and_then(|pause_at| pause_at.checked_sub(burnt)).unwrap_or(u64::MAX);
-        let countdown = if self.is_stressed { STRESSED_GRANT } else { GRANT };
+        let grant = if self.is_stressed { STRESSED_GRANT } else { GRANT };
         self.countdown =
-            if self.reached.is_some() { 0 } else { budget.fuel_left().clamp(0, slice.min(countdown as u64) as i64) };
+            if self.reached.is_some() { 0 } else { budget.fuel_left().clamp(0, slice.min(grant as u64) as i64) };
         self.grant_end = burnt.wrapping_add(self.countdown as u64);
     }
 }

@@ -19,8 +19,8 @@ pub(crate) fn start_values(subject: Value) -> Outcome<()> {
 /// The state of a `for…in` over `subject`.
 pub(crate) fn start_keys(heap: &mut Heap, subject: Value) -> Outcome<Value> {
     match (subject.as_record(), subject.as_array()) {
-        (Some(record), _) => heap.walk_keys(record),
-        (_, Some(array)) => heap.walk_indexes(array),
+        (Some(record), _) => heap.iterate_keys(record),
+        (_, Some(array)) => heap.iterate_indexes(array),
         _ => {
             let fault = Fault::wrong_type(format!("cannot visit the keys of {}", subject.described())).at(0, subject);
             Err(fault.with_help("`for…in` takes a record or an array"))

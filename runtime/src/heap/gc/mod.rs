@@ -21,11 +21,11 @@ use super::{Heap, Instance, WORD};
 
 /// How much a collection frees.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Extent {
+pub(crate) enum CollectionKind {
     Young,
     Full,
     /// A full collection that also gives back the room that is kept for speed, such as a grown nursery.
-    Thorough,
+    Shrinking,
 }
 
 /// What the collector has done.
@@ -64,15 +64,15 @@ impl Heap {
     /// keeps the variables of every frame.
     pub unsafe fn collect(
         &mut self,
-        extent: Extent,
+        kind: CollectionKind,
         stack_bytes: usize,
         weak: &mut Option<Value>,
         visit_roots: impl FnOnce(&mut Collector),
     ) {
         let started = Instant::now();
         self.statistics = self.current_statistics();
-        let (is_full, is_thorough) = (extent >= Extent::Full, extent == Extent::Thorough);
-        if is_thorough {
+        let (is_full, is_shrinking) = (kind >= CollectionKind::Full, kind == CollectionKind::Shrinking);
+        if is_shrinking {
             self.spare = SpareBlocks::default();
         }
 
@@ -84,7 +84,7 @@ impl Heap {
         });
         let mut collector = Collector {
             is_full,
-            is_thorough,
+            is_shrinking,
             nursery: &self.nursery,
             shapes: &mut self.shapes,
             blocks,
@@ -119,16 +119,16 @@ impl Heap {
         self.account.memory.force(bytes_added);
         self.statistics.peak_bytes = self.statistics.peak_bytes.max(self.held_bytes());
         self.remembered.clear();
-        if is_full || self.shapes.recalls_young {
-            self.shapes.forget_lookups();
+        if is_full || self.shapes.caches_young_key {
+            self.shapes.clear_lookup_cache();
         }
-        let dead = if is_full { self.sweep(condemned, is_thorough) } else { Vec::new() };
+        let dead = if is_full { self.sweep(condemned, is_shrinking) } else { Vec::new() };
         self.scanned_pinned = self.pinned.len();
-        if is_thorough {
+        if is_shrinking {
             self.release(self.remembered.capacity() * WORD);
             self.remembered = Vec::new();
         }
-        self.plan_next_collection(extent, bytes_added, stack_bytes);
+        self.plan_next_collection(kind, bytes_added, stack_bytes);
 
         let pause = started.elapsed();
         let statistics = &mut self.statistics;
@@ -140,7 +140,7 @@ impl Heap {
     }
 
     /// Frees what a full collection did not reach. Gives the externals among it.
-    fn sweep(&mut self, mut condemned: Vec<Block>, is_thorough: bool) -> Vec<super::external::Entry> {
+    fn sweep(&mut self, mut condemned: Vec<Block>, is_shrinking: bool) -> Vec<super::external::ExternalEntry> {
         let mut dead = Vec::new();
         for (position, slot) in self.externals.entries.iter_mut().enumerate() {
             let Some(entry) = slot else { continue };
@@ -169,8 +169,8 @@ impl Heap {
         }
         let blocks: usize = condemned.iter().map(Block::bytes).sum();
         self.release(blocks + shapes * SHAPE_BYTES + dead.iter().map(|entry| entry.bytes).sum::<usize>());
-        if !is_thorough && !self.pacer.stress {
-            self.spare.refill(condemned.split_off(first_pinned), self.account.memory.budget());
+        if !is_shrinking && !self.pacer.stress {
+            self.spare.replace_with(condemned.split_off(first_pinned), self.account.memory.budget());
         }
         dead
     }

@@ -1,10 +1,10 @@
 //! When to collect, and how large the nursery is.
 
 use crate::heap::block::Block;
-use crate::heap::{Extent, FIRST_BLOCK_WORDS, Heap, LARGE_WORDS, WORD};
+use crate::heap::{CollectionKind, FIRST_BLOCK_WORDS, Heap, LARGE_WORDS, WORD};
 
 /// The nursery of a heap that allocates a little in each turn grows to this.
-const RESTFUL_NURSERY_BYTES: usize = 2 << 10;
+const QUIET_NURSERY_BYTES: usize = 2 << 10;
 /// That of a busy one grows to this, which a second-level cache holds.
 const NURSERY_BYTES: usize = 512 << 10;
 /// And to this while much of it survives.
@@ -23,14 +23,14 @@ const ALLOCATION_PER_TRIM: u64 = 8;
 const BYTES_COLLECTED_PER_FUEL: usize = 32;
 
 /// Under stress, one full collection in so many is thorough.
-const STRESSED_THOROUGH_PERIOD: u64 = 8;
+const STRESSED_SHRINKING_PERIOD: u64 = 8;
 
 pub(in crate::heap) struct Pacer {
     /// The size of the heap at which the next collection is a full one.
     pub full_at: usize,
     /// Whether to collect after every allocation.
     pub stress: bool,
-    collections_since_rest: u32,
+    collections_this_turn: u32,
     /// The size of the nursery before a thorough collection took it away. A heap that is busy again goes straight back.
     former_nursery_bytes: usize,
     /// What the heap held after the last thorough collection, and what it had allocated by then.
@@ -43,7 +43,7 @@ impl Default for Pacer {
         Pacer {
             full_at: 32 << 10,
             stress: false,
-            collections_since_rest: 0,
+            collections_this_turn: 0,
             former_nursery_bytes: 0,
             trimmed_bytes: 0,
             allocated_when_trimmed: 0,
@@ -59,19 +59,23 @@ impl Heap {
     }
 
     /// Notes that an actor's turn is over. A nursery only gets large if one turn fills it again and again.
-    pub fn rest(&mut self) {
-        self.pacer.collections_since_rest = 0;
+    pub fn end_turn(&mut self) {
+        self.pacer.collections_this_turn = 0;
     }
 
     /// The extent of the next collection.
-    pub fn due_extent(&self) -> Extent {
+    pub fn due_collection_kind(&self) -> CollectionKind {
         let (young, full) = (self.statistics.young_collections, self.statistics.full_collections);
         // Under stress, full collections get rarer as the heap grows, so that the time stays about linear.
         let period = 2 + (self.held_bytes() >> 12) as u64;
         if self.pacer.stress && (young + full).is_multiple_of(period) {
-            return if full % STRESSED_THOROUGH_PERIOD == 1 { Extent::Thorough } else { Extent::Full };
+            return if full % STRESSED_SHRINKING_PERIOD == 1 {
+                CollectionKind::Shrinking
+            } else {
+                CollectionKind::Full
+            };
         }
-        if self.held_bytes() > self.pacer.full_at { Extent::Full } else { Extent::Young }
+        if self.held_bytes() > self.pacer.full_at { CollectionKind::Full } else { CollectionKind::Young }
     }
 
     /// About how much fuel could be burnt in the time of a full collection.
@@ -88,15 +92,20 @@ impl Heap {
     }
 
     /// Empties the nursery after a collection, gives it its next size, and plans the next full collection.
-    pub(in crate::heap) fn plan_next_collection(&mut self, extent: Extent, survived_bytes: usize, stack_bytes: usize) {
+    pub(in crate::heap) fn plan_next_collection(
+        &mut self,
+        kind: CollectionKind,
+        survived_bytes: usize,
+        stack_bytes: usize,
+    ) {
         let bytes = self.nursery.bytes();
         if self.pacer.stress {
             self.nursery.poison();
-        } else if extent == Extent::Thorough {
+        } else if kind == CollectionKind::Shrinking {
             self.pacer.former_nursery_bytes = bytes;
             self.resize_nursery(FIRST_BLOCK_WORDS * WORD);
         } else {
-            self.grow_nursery(extent == Extent::Young && survived_bytes > bytes / 4, stack_bytes);
+            self.grow_nursery(kind == CollectionKind::Young && survived_bytes > bytes / 4, stack_bytes);
         }
         self.cursor = self.nursery.start();
         self.limit =
@@ -104,10 +113,10 @@ impl Heap {
         self.wants_collection = false;
 
         let held = self.held_bytes();
-        if extent == Extent::Thorough {
+        if kind == CollectionKind::Shrinking {
             (self.pacer.trimmed_bytes, self.pacer.allocated_when_trimmed) = (held, self.statistics.bytes_allocated);
         }
-        if extent >= Extent::Full {
+        if kind >= CollectionKind::Full {
             // Near the cap, collections come sooner, so that few operations have to be set back.
             let growth = (held * 3 / 4).max(LEAST_GROWTH * self.nursery.bytes());
             self.pacer.full_at = held + growth.min(self.budget().memory_left() / 2);
@@ -117,9 +126,9 @@ impl Heap {
     fn grow_nursery(&mut self, much_survived: bool, stack_bytes: usize) {
         let bytes = self.nursery.bytes();
         let was_filled = self.cursor.addr() - self.nursery.start().addr() > bytes / 2 || bytes < LARGE_WORDS * WORD;
-        self.pacer.collections_since_rest = self.pacer.collections_since_rest.saturating_add(1);
-        let largest = match (self.pacer.collections_since_rest > 2, much_survived) {
-            (false, _) => RESTFUL_NURSERY_BYTES,
+        self.pacer.collections_this_turn = self.pacer.collections_this_turn.saturating_add(1);
+        let largest = match (self.pacer.collections_this_turn > 2, much_survived) {
+            (false, _) => QUIET_NURSERY_BYTES,
             (true, false) => NURSERY_BYTES,
             (true, true) => LARGEST_NURSERY_BYTES,
         };

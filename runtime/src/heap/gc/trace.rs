@@ -13,7 +13,7 @@ use pit_linker::Capture;
 use crate::heap::block::Block;
 use crate::heap::object::{Header, Kind, Object};
 use crate::heap::record::shape::Shapes;
-use crate::heap::text::{HOLDER, OFFSET};
+use crate::heap::text::{BACKING, OFFSET};
 use crate::heap::value::{Tag, Value};
 use crate::heap::{Closure, Generator, GeneratorState, Instance, LARGE_WORDS, Text, WORD};
 
@@ -24,7 +24,7 @@ const LEAST_TRIMMED_BYTES: usize = 512;
 pub(crate) struct Collector<'a> {
     pub(in crate::heap) is_full: bool,
     /// Whether buffers are to be left with no room to grow.
-    pub(in crate::heap) is_thorough: bool,
+    pub(in crate::heap) is_shrinking: bool,
     pub(in crate::heap) nursery: &'a Block,
     pub(in crate::heap) shapes: &'a mut Shapes,
     /// The old generation, but for the block that is being filled.
@@ -57,7 +57,7 @@ impl Collector<'_> {
         // SAFETY: the value is a pointer, and the space that it points into is not freed until the end.
         let object = unsafe { Object::of(value) };
         let header = object.header();
-        if let Some(moved) = new_address(value, header) {
+        if let Some(moved) = forwarding_address(value, header) {
             return moved;
         }
         if header.has(Header::PINNED) {
@@ -119,7 +119,7 @@ impl Collector<'_> {
     #[inline(always)]
     fn scan(&mut self, object: Object) -> usize {
         let (scanned, raw) = object.header().parts();
-        let traced = if self.is_full { self.scan_specially(object).unwrap_or(scanned) } else { scanned };
+        let traced = if self.is_full { self.scan_in_full_collection(object).unwrap_or(scanned) } else { scanned };
         for index in 0..traced {
             // SAFETY: these words are initialised values, and nothing else refers to them meanwhile.
             self.visit(unsafe { &mut *object.slot(index) });
@@ -129,7 +129,7 @@ impl Collector<'_> {
 
     /// Does what a full collection does for an object's kind. Gives how many words are still to visit, if not all.
     #[inline(always)]
-    fn scan_specially(&mut self, object: Object) -> Option<usize> {
+    fn scan_in_full_collection(&mut self, object: Object) -> Option<usize> {
         match object.header().kind() {
             Kind::Record => self.mark_shape(object.header().length()),
             Kind::Array if self.trim_array(object) => return Some(0),
@@ -139,7 +139,7 @@ impl Collector<'_> {
             Kind::Environment => return Some(1),
             Kind::View => {
                 // SAFETY: a view has this word.
-                self.views.push((unsafe { object.get(HOLDER) }, object));
+                self.views.push((unsafe { object.get(BACKING) }, object));
                 return Some(0);
             }
             _ => {}
@@ -184,7 +184,7 @@ impl Collector<'_> {
     /// Whether a buffer of `size` bytes is too large for the `used` bytes that are still needed.
     #[inline(always)]
     fn is_wasteful(&self, size: usize, used: usize) -> bool {
-        size > LEAST_TRIMMED_BYTES + if self.is_thorough { used + used / 8 } else { 3 * used }
+        size > LEAST_TRIMMED_BYTES + if self.is_shrinking { used + used / 8 } else { 3 * used }
     }
 
     /// Gives an array a smaller buffer if its own is mostly empty, and tells whether it has.
@@ -195,7 +195,7 @@ impl Collector<'_> {
         if !self.is_wasteful(buffer.header().length() * WORD, length * WORD) {
             return false;
         }
-        let spare = if self.is_thorough { 0 } else { length / 2 };
+        let spare = if self.is_shrinking { 0 } else { length / 2 };
         let smaller = self.allocate(Header::new(Kind::Values, (length + spare) as u32));
         // SAFETY: both buffers have room for the elements, and the new one's other words are written too.
         unsafe {
@@ -208,24 +208,24 @@ impl Collector<'_> {
     /// Keeps each holder that is still mostly in use. The views of any other get copies of their own characters.
     fn finish_views(&mut self) {
         let mut views = std::mem::take(&mut self.views);
-        views.sort_unstable_by_key(|(holder, _)| holder.bits());
+        views.sort_unstable_by_key(|(backing, _)| backing.bits());
         let size_of_view = |view: Object| view.header().length() << view.header().width_shift();
         for group in views.chunk_by(|(first, _), (second, _)| first == second) {
-            let (holder, used) = (group[0].0, group.iter().map(|&(_, view)| size_of_view(view)).sum());
+            let (backing, used) = (group[0].0, group.iter().map(|&(_, view)| size_of_view(view)).sum());
             // SAFETY: a holder is a pointer into space that is not freed until the end.
-            let size = || unsafe { Object::of(holder) }.header().words() * WORD;
-            let is_kept = survivor(holder).is_some() || !self.is_wasteful(size(), used);
+            let size = || unsafe { Object::of(backing) }.header().words() * WORD;
+            let is_kept = survivor(backing).is_some() || !self.is_wasteful(size(), used);
             for &(_, view) in group {
                 // SAFETY: a view has these words. Its old holder is intact, and the new one has room for its characters.
                 unsafe {
                     if is_kept {
-                        self.visit(&mut *view.slot(HOLDER));
+                        self.visit(&mut *view.slot(BACKING));
                         continue;
                     }
                     let characters = Text::heap_units(view).bytes();
                     let own = self.allocate(Header::new(Kind::Bytes, characters.len().div_ceil(WORD) as u32));
                     own.bytes().copy_from_nonoverlapping(characters.as_ptr(), characters.len());
-                    view.init(HOLDER, [own.value(Tag::Other)]);
+                    view.init(BACKING, [own.value(Tag::Other)]);
                     view.init(OFFSET, [Value::ZERO]);
                 }
             }
@@ -329,7 +329,7 @@ unsafe fn old_parent(environment: Value) -> Value {
 
 /// Where an object has moved to, if its header has been replaced by that.
 #[inline(always)]
-fn new_address(value: Value, header: Header) -> Option<Value> {
+fn forwarding_address(value: Value, header: Header) -> Option<Value> {
     // SAFETY: only `evacuate` writes such a header, which is the address of the copy.
     (header.length() > crate::heap::MAX_LENGTH).then(|| unsafe { value.moved_to(header.0 & ((1 << 48) - 1)) })
 }
@@ -341,5 +341,5 @@ pub(in crate::heap) fn survivor(value: Value) -> Option<Value> {
     }
     // SAFETY: the value is a pointer into space that has not been freed.
     let header = unsafe { Object::of(value) }.header();
-    new_address(value, header).or(header.has(Header::MARKED).then_some(value))
+    forwarding_address(value, header).or(header.has(Header::MARKED).then_some(value))
 }

@@ -15,7 +15,7 @@ pub(crate) struct FieldCache {
     /// The header of records that have the field.
     own_header: Header,
     /// The field's word in its record, counted from the header. A negative one counts into the annex.
-    place: i32,
+    offset: i32,
     padding: u32,
     /// The header of records that lack the field.
     miss_header: Header,
@@ -33,20 +33,20 @@ impl FieldCache {
     }
 
     /// # Safety
-    /// `place` was worked out for a record with this one's header.
+    /// `offset` was worked out for a record with this one's header.
     #[inline(always)]
     unsafe fn address(&self, Record(record): Record) -> *mut Value {
-        let place = self.place as isize;
-        if place >= 0 {
-            return record.start().wrapping_offset(place);
+        let offset = self.offset as isize;
+        if offset >= 0 {
+            return record.start().wrapping_offset(offset);
         }
         std::hint::cold_path();
         // SAFETY: the caller vouches for the place.
-        unsafe { record.child(OVERFLOW).start().offset(-place) }
+        unsafe { record.child(OVERFLOW).start().offset(-offset) }
     }
 
     #[inline(always)]
-    fn place_of(record: Record, position: usize) -> i32 {
+    fn offset_of(record: Record, position: usize) -> i32 {
         match position.checked_sub(record.capacity()) {
             None => (1 + FIELDS + position) as i32,
             Some(beyond) => -2 - beyond as i32,
@@ -55,8 +55,8 @@ impl FieldCache {
 
     #[inline(always)]
     fn fill_for_own(&mut self, record: Record, position: usize) {
-        (self.own_header, self.place, self.miss_header) =
-            (record.0.header(), FieldCache::place_of(record, position), Header(0));
+        (self.own_header, self.offset, self.miss_header) =
+            (record.0.header(), FieldCache::offset_of(record, position), Header(0));
     }
 
     #[inline(always)]
@@ -82,22 +82,22 @@ fn literal_key(name: Value) -> Option<Key> {
 impl Heap {
     /// Reads a field through recent lookups alone, for a place that sees records of many shapes.
     #[inline(always)]
-    pub fn read_recalled(&self, cache: &mut FieldCache, record: Record) -> Option<Value> {
-        if let Some(position) = self.shapes.recall(record.shape(), cache.key)? {
+    pub fn read_megamorphic(&self, cache: &mut FieldCache, record: Record) -> Option<Value> {
+        if let Some(position) = self.shapes.cached_position(record.shape(), cache.key)? {
             cache.fill_for_own(record, position);
             // SAFETY: the position is one of the record's shape.
             return Some(unsafe { *record.field(position) });
         }
         let Some(prototype) = record.prototype() else { return Some(Value::NULL) };
-        let Some(position) = self.shapes.recall(prototype.shape(), cache.key)? else {
+        let Some(position) = self.shapes.cached_position(prototype.shape(), cache.key)? else {
             let Some(ancestor) = prototype.prototype() else { return Some(Value::NULL) };
-            let position = self.shapes.recall(ancestor.shape(), cache.key)??;
+            let position = self.shapes.cached_position(ancestor.shape(), cache.key)??;
             // SAFETY: the position is one of the ancestor's shape.
             return Some(unsafe { *ancestor.field(position) });
         };
         (cache.own_header, cache.miss_header, cache.other_header) =
             (Header(0), record.0.header(), prototype.0.header());
-        cache.place = FieldCache::place_of(prototype, position);
+        cache.offset = FieldCache::offset_of(prototype, position);
         // SAFETY: the position is one of the prototype's shape.
         Some(unsafe { *prototype.field(position) })
     }
@@ -115,7 +115,7 @@ impl Heap {
                 if let Some(position) = self.position_in(prototype.shape(), key) {
                     (cache.own_header, cache.miss_header, cache.other_header) =
                         (Header(0), record.0.header(), prototype.0.header());
-                    cache.place = FieldCache::place_of(prototype, position);
+                    cache.offset = FieldCache::offset_of(prototype, position);
                 } else if prototype.shape() != DICTIONARY {
                     holder = prototype.prototype().unwrap_or(prototype);
                 }
@@ -134,7 +134,7 @@ impl Heap {
                 return self.try_store(cache.address(record), value);
             }
             let is_added =
-                header == cache.miss_header && self.try_store(record.0.start().offset(cache.place as isize), value);
+                header == cache.miss_header && self.try_store(record.0.start().offset(cache.offset as isize), value);
             if is_added {
                 record.0.set_header(cache.other_header);
             }
@@ -144,8 +144,8 @@ impl Heap {
 
     /// Replaces a field through recent lookups alone.
     #[inline(always)]
-    pub fn try_write_recalled(&mut self, cache: &mut FieldCache, record: Record, value: Value) -> bool {
-        let Some(Some(position)) = self.shapes.recall(record.shape(), cache.key) else { return false };
+    pub fn try_write_megamorphic(&mut self, cache: &mut FieldCache, record: Record, value: Value) -> bool {
+        let Some(Some(position)) = self.shapes.cached_position(record.shape(), cache.key) else { return false };
         if record.0.header().has(Header::STONE) {
             return false;
         }

@@ -1,9 +1,9 @@
 //! Records. One with a shape has its first fields inside it and the rest in an annex. A dictionary's annex is its table.
 //! The first word of any annex is the record's identity, if it has been used as a key.
 
+mod for_in;
 mod hashing;
 mod inline_cache;
-mod key_walk;
 pub(super) mod shape;
 mod table;
 
@@ -34,8 +34,8 @@ const MAX_COMPUTED_FIELDS: usize = 12;
 /// A longer key makes a dictionary too, so that searching a shape never takes long.
 const MAX_SHAPE_KEY_LENGTH: usize = 64;
 
-/// A prototype's flags from `Header::OWN` up count how often its heirs have outgrown their room.
-const MAX_SPILLS: u8 = 7;
+/// A prototype's flags from `Header::FIRST_KIND_FLAG` up count how often its heirs have outgrown their room.
+const MAX_OVERFLOW_COUNT: u8 = 7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Record(pub(in crate::heap) Object);
@@ -150,7 +150,8 @@ impl Heap {
     /// An empty record with room for about `fields`. It learns from its prototype's earlier heirs how many to expect.
     #[inline]
     pub fn new_record(&mut self, prototype: Option<Record>, fields: usize) -> Outcome<Record> {
-        let learnt = prototype.map_or(0, |prototype| 2 + 2 * usize::from(prototype.0.header().flags() / Header::OWN));
+        let learnt = prototype
+            .map_or(0, |prototype| 2 + 2 * usize::from(prototype.0.header().flags() / Header::FIRST_KIND_FLAG));
         let capacity = fields.max(learnt).min(MAX_SHAPE_FIELDS);
         let record = self.allocate(Header::new(Kind::Record, EMPTY).with_extra(capacity as u16))?;
         // SAFETY: the record is new, and all its words are written.
@@ -323,9 +324,9 @@ impl Heap {
         {
             self.grow_overflow(record, 5 + 2 * beyond)?;
             if let Some(Record(prototype)) = record.prototype()
-                && prototype.header().flags() / Header::OWN < MAX_SPILLS
+                && prototype.header().flags() / Header::FIRST_KIND_FLAG < MAX_OVERFLOW_COUNT
             {
-                prototype.set_header(Header(prototype.header().0 + Header(0).with(Header::OWN).0));
+                prototype.set_header(Header(prototype.header().0 + Header(0).with(Header::FIRST_KIND_FLAG).0));
             }
         }
         record.0.set_header(record.0.header().with_length(shape as usize));

@@ -15,7 +15,7 @@ pub(in crate::heap) const EMPTY: ShapeId = 1;
 /// What a shape and its transition take, with the slack of their tables.
 pub(in crate::heap) const SHAPE_BYTES: usize = 80;
 
-const RECENT_LOOKUPS: usize = 256;
+const LOOKUP_CACHE_SIZE: usize = 256;
 
 /// A heap gets its table of recent lookups after this many, so that a small actor does without.
 const LOOKUPS_BEFORE_CACHING: u32 = 200;
@@ -48,10 +48,10 @@ pub(in crate::heap) struct Shapes {
     pub young: Vec<ShapeId>,
     free: Vec<ShapeId>,
     transitions: HashTable<ShapeId>,
-    recent: Option<Box<[Lookup; RECENT_LOOKUPS]>>,
+    lookup_cache: Option<Box<[Lookup; LOOKUP_CACHE_SIZE]>>,
     lookups: u32,
-    /// Whether `recent` holds the address of a young key.
-    pub recalls_young: bool,
+    /// Whether `lookup_cache` holds the address of a young key.
+    pub caches_young_key: bool,
 }
 
 impl Shapes {
@@ -63,9 +63,9 @@ impl Shapes {
             young,
             free,
             transitions: HashTable::new(),
-            recent: None,
+            lookup_cache: None,
             lookups: 0,
-            recalls_young: false,
+            caches_young_key: false,
         }
     }
 
@@ -76,16 +76,16 @@ impl Shapes {
 
     /// The answer of [`Heap::position_in`], if it was given lately.
     #[inline(always)]
-    pub fn recall(&self, shape: ShapeId, key: Value) -> Option<Option<usize>> {
-        let lookup = &self.recent.as_ref()?[Shapes::bucket(shape, key)];
+    pub fn cached_position(&self, shape: ShapeId, key: Value) -> Option<Option<usize>> {
+        let lookup = &self.lookup_cache.as_ref()?[Shapes::bucket(shape, key)];
         (lookup.key == key && lookup.shape == shape).then(|| lookup.position.map(usize::from))
     }
 
     /// Keys are recalled by their address, which a collection changes.
-    pub fn forget_lookups(&mut self) {
-        self.recalls_young = false;
-        if let Some(recent) = &mut self.recent {
-            recent.fill(NO_LOOKUP);
+    pub fn clear_lookup_cache(&mut self) {
+        self.caches_young_key = false;
+        if let Some(lookup_cache) = &mut self.lookup_cache {
+            lookup_cache.fill(NO_LOOKUP);
         }
     }
 
@@ -118,7 +118,7 @@ impl Heap {
     /// The position of `key` among the fields of `shape`.
     #[inline]
     pub(in crate::heap) fn position_in(&mut self, shape: ShapeId, key: Key) -> Option<usize> {
-        self.shapes.recall(shape, key.0).unwrap_or_else(|| self.search_shape(shape, key.0))
+        self.shapes.cached_position(shape, key.0).unwrap_or_else(|| self.search_shape(shape, key.0))
     }
 
     fn search_shape(&mut self, shape: ShapeId, key: Value) -> Option<usize> {
@@ -129,9 +129,9 @@ impl Heap {
         if shapes.lookups < LOOKUPS_BEFORE_CACHING {
             shapes.lookups += 1;
         } else {
-            let recent = shapes.recent.get_or_insert_with(|| Box::new([NO_LOOKUP; RECENT_LOOKUPS]));
-            recent[Shapes::bucket(shape, key)] = Lookup { key, shape, position };
-            shapes.recalls_young |= key.is_pointer() && self.nursery.contains(key.payload() as usize);
+            let lookup_cache = shapes.lookup_cache.get_or_insert_with(|| Box::new([NO_LOOKUP; LOOKUP_CACHE_SIZE]));
+            lookup_cache[Shapes::bucket(shape, key)] = Lookup { key, shape, position };
+            shapes.caches_young_key |= key.is_pointer() && self.nursery.contains(key.payload() as usize);
         }
         position.map(usize::from)
     }

@@ -21,7 +21,7 @@ const ORDER_BITS: u32 = 31;
 const LONGEST_SKIP: usize = (1 << 17) - 1;
 
 /// A `for…in` has begun on the table, and may need to know the keys that are deleted.
-const WALKED: u8 = Header::OWN;
+const ITERATED: u8 = Header::FIRST_KIND_FLAG;
 
 /// Filling a table looks at the limits after so many entries.
 const ENTRIES_PER_CHECK: usize = 1 << 14;
@@ -73,8 +73,8 @@ impl Table {
     }
 
     /// The same, for a `for…in` that begins.
-    pub fn begin_walk(self) -> Range<usize> {
-        self.0.set_header(self.0.header().with(WALKED));
+    pub fn begin_iteration(self) -> Range<usize> {
+        self.0.set_header(self.0.header().with(ITERATED));
         self.positions()
     }
 
@@ -189,7 +189,7 @@ impl Heap {
     ) -> Outcome<Table> {
         let capacity = room.max(4).next_power_of_two();
         let header = Header::checked(Kind::Table, capacity)?;
-        self.announce_bytes(room * BYTES_PER_MOVE)?;
+        self.check_amortized_copy(room * BYTES_PER_MOVE)?;
         let table = Table(self.allocate(header)?);
         // SAFETY: the table is new, and all its words are written.
         unsafe {
@@ -232,7 +232,7 @@ impl Heap {
         // SAFETY: a value follows its key in the table, and neither new word is a pointer.
         unsafe {
             *value = Value::tombstone(table.deletions() as u64);
-            if !table.0.header().has(WALKED) || !key.is_text() {
+            if !table.0.header().has(ITERATED) || !key.is_text() {
                 *value.sub(1) = Value::NULL;
             }
         }

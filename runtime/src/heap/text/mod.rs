@@ -27,7 +27,7 @@ use crate::fault::Outcome;
 use crate::heapless::number::print::NumberBuffer;
 
 /// The words of a view: its hash, the object that holds its characters, and how many bytes into that they start.
-pub(in crate::heap) const HOLDER: usize = 1;
+pub(in crate::heap) const BACKING: usize = 1;
 pub(in crate::heap) const OFFSET: usize = 2;
 
 const _: () = assert!(cfg!(target_endian = "little"), "a short text's characters are the first bytes of its value");
@@ -125,7 +125,7 @@ impl Text {
         unsafe {
             let start = match header.kind() {
                 Kind::Text => object.bytes(),
-                _ => object.child(HOLDER).bytes().add(object.get(OFFSET).bits() as usize),
+                _ => object.child(BACKING).bytes().add(object.get(OFFSET).bits() as usize),
             };
             if header.has(Header::WIDE) {
                 Units::Wide(slice::from_raw_parts(start.cast(), header.length()))
@@ -279,14 +279,14 @@ impl Heap {
         Ok(text)
     }
 
-    /// A view with this header, of the characters that start `offset` bytes into `holder`.
+    /// A view with this header, of the characters that start `offset` bytes into `backing`.
     ///
     /// # Safety
     /// The holder is a `Text` or a `Bytes`. It will hold those characters, at the header's width, before they are read.
-    pub(in crate::heap) unsafe fn new_view(&mut self, header: Header, holder: Object, offset: usize) -> Outcome<Text> {
+    pub(in crate::heap) unsafe fn new_view(&mut self, header: Header, backing: Object, offset: usize) -> Outcome<Text> {
         let view = self.allocate(header)?;
         // SAFETY: the view is new, and has these three words.
-        unsafe { view.init(0, [Value::ZERO, holder.value(Tag::Other), Value::word(offset as u64)]) };
+        unsafe { view.init(0, [Value::ZERO, backing.value(Tag::Other), Value::word(offset as u64)]) };
         Ok(Text(view.value(Tag::Text)))
     }
 

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::sharing::{GROWS, SHARED_LENGTH};
-use super::{HOLDER, OFFSET, length_of};
+use super::{BACKING, OFFSET, length_of};
 use crate::fault::Outcome;
 use crate::heap::object::{Header, Kind, Object};
 use crate::heap::value::{Tag, Value};
@@ -163,12 +163,12 @@ impl Heap {
             // SAFETY: a view has as many words as a rope.
             unsafe {
                 rope.init(WORK, [Value::ZERO]);
-                self.store(rope.slot(HOLDER), buffer.value(Tag::Other));
+                self.store(rope.slot(BACKING), buffer.value(Tag::Other));
                 rope.init(OFFSET, [Value::ZERO]);
             }
             rope.set_header(header);
             // If the operation is set back, it will find the text flat.
-            self.account.meter.advance_mark((bytes / BYTES_PER_FUEL) as u64);
+            self.account.meter.advance_checkpoint((bytes / BYTES_PER_FUEL) as u64);
         }
         Ok(text.flat().unwrap_or(Text::EMPTY))
     }

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::{HOLDER, OFFSET};
+use super::{BACKING, OFFSET};
 use crate::fault::Outcome;
 use crate::heap::object::{Header, Kind, Object};
 use crate::heap::value::Value;
@@ -19,9 +19,9 @@ use crate::heap::{AnyText, Heap, Text, Units};
 pub(in crate::heap) const SHARED_LENGTH: usize = 128;
 
 /// The text is the result of a join or a slice. Joining to it suggests a loop, so that result gets room to grow.
-pub(in crate::heap) const GROWS: u8 = Header::OWN << 1;
-const START_HANDED_ON: u8 = Header::OWN << 2;
-const END_HANDED_ON: u8 = Header::OWN << 3;
+pub(in crate::heap) const GROWS: u8 = Header::FIRST_KIND_FLAG << 1;
+const START_HANDED_ON: u8 = Header::FIRST_KIND_FLAG << 2;
+const END_HANDED_ON: u8 = Header::FIRST_KIND_FLAG << 3;
 const BOTH_ENDS: u8 = START_HANDED_ON | END_HANDED_ON;
 
 impl AnyText {
@@ -38,10 +38,10 @@ impl AnyText {
 }
 
 /// The object that holds the characters of a flat text, and how many bytes into it they start.
-fn place_of(text: Object) -> (Object, usize) {
+fn backing_of(text: Object) -> (Object, usize) {
     match text.header().kind() {
         // SAFETY: a view has these words.
-        Kind::View => unsafe { (text.child(HOLDER), text.get(OFFSET).bits() as usize) },
+        Kind::View => unsafe { (text.child(BACKING), text.get(OFFSET).bits() as usize) },
         _ => (text, 0),
     }
 }
@@ -107,16 +107,16 @@ impl Heap {
         let widens = wide != middle.is_wide();
         self.charge_bytes(front + back + if widens { kept } else { 0 })?;
 
-        let (holder, offset) = place_of(base);
-        let has_buffer = holder.header().kind() == Kind::Bytes && !widens;
-        let room = if has_buffer { (offset, holder.capacity() - offset - kept) } else { (0, 0) };
+        let (backing, offset) = backing_of(base);
+        let has_buffer = backing.header().kind() == Kind::Bytes && !widens;
+        let room = if has_buffer { (offset, backing.capacity() - offset - kept) } else { (0, 0) };
         // SAFETY: each branch gives room for all three parts at this width. In place, only bytes beyond an end that
         // the base owns are written, and no other text views those.
         unsafe {
             let (text, start) = if has_buffer && front <= room.0 && back <= room.1 {
-                (self.new_view(header, holder, offset - front)?, holder.bytes().add(offset - front))
+                (self.new_view(header, backing, offset - front)?, backing.bytes().add(offset - front))
             } else {
-                self.announce_bytes(kept)?;
+                self.check_amortized_copy(kept)?;
                 let (text, start) = if old.has(GROWS) {
                     self.roomy_view(header, [(front > 0, room.0), (back > 0, room.1)])?
                 } else {
@@ -158,10 +158,10 @@ impl Heap {
             _ if units.len() == text.len() => Ok(text),
             Some(object) if units.len() >= SHARED_LENGTH => {
                 let flags = GROWS | BOTH_ENDS | object.header().flags() & Header::WIDE;
-                let (header, (holder, offset)) =
-                    (Header::new(Kind::View, units.len() as u32).with(flags), place_of(object));
+                let (header, (backing, offset)) =
+                    (Header::new(Kind::View, units.len() as u32).with(flags), backing_of(object));
                 // SAFETY: the range is inside the text, as slicing its units has checked.
-                unsafe { self.new_view(header, holder, offset + (range.start << header.width_shift())) }
+                unsafe { self.new_view(header, backing, offset + (range.start << header.width_shift())) }
             }
             _ => self.text_of(units),
         }

@@ -2,16 +2,16 @@
 
 use pit_linker::isa::type_bits;
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, exact, op, truncate};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, exact_integer, op, truncate};
 use crate::fault::Outcome;
 use crate::heap::{Tag, Value};
 use crate::operators::{self, to_int32};
 
 impl Handler for op::Add {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let (a, b) = cx.pair();
-        cx.give_or_slow(Value::finite(a.float() + b.float()))
+        cx.next_with_or_slow(Value::finite(a.float() + b.float()))
     }
 
     #[inline(always)]
@@ -26,9 +26,9 @@ macro_rules! binary {
     ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let ($a, $b) = (cx.input::<0>().float(), cx.input::<1>().float());
-                cx.give_or_slow(Value::finite($result))
+                cx.next_with_or_slow(Value::finite($result))
             }
 
             #[inline(always)]
@@ -48,9 +48,9 @@ binary! {
 
 impl Handler for op::Mod {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
-        match (exact(cx.input::<0>()), exact(cx.input::<1>())) {
-            (Some(a @ 0..), Some(b @ 1..)) => cx.give(Value::integer((a as u64 % b as u64) as i64)),
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
+        match (exact_integer(cx.input::<0>()), exact_integer(cx.input::<1>())) {
+            (Some(a @ 0..), Some(b @ 1..)) => cx.next_with(Value::integer((a as u64 % b as u64) as i64)),
             _ => cx.slow(),
         }
     }
@@ -75,10 +75,10 @@ macro_rules! unary {
     ($($op:ident $symbol:literal |$a:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 // SAFETY: the operand is finite, and so the result is.
                 let result = cx.input::<0>().as_number().map(|$a| unsafe { Value::finite_unchecked($result) });
-                cx.give_or_slow(result)
+                cx.next_with_or_slow(result)
             }
 
             #[inline(always)]
@@ -101,11 +101,11 @@ macro_rules! bitwise {
     ($($op:ident $symbol:literal |$a:ident, $b:ident| $result:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let (left, right) = (truncate(cx.input::<0>().float()), truncate(cx.input::<1>().float()));
                 let (Some(_), Some(_)) = (left.checked_neg(), right.checked_neg()) else { return cx.slow() };
                 let ($a, $b) = (left as i32, right as i32);
-                cx.give(Value::integer($result.into()))
+                cx.next_with(Value::integer($result.into()))
             }
 
             #[inline(always)]
@@ -129,9 +129,9 @@ bitwise! {
 
 impl Handler for op::Not {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
-        let a = exact(cx.input::<0>());
-        cx.give_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
+        let a = exact_integer(cx.input::<0>());
+        cx.next_with_or_slow(a.map(|a| Value::integer((!(a as i32)).into())))
     }
 
     #[inline(always)]
@@ -143,10 +143,10 @@ impl Handler for op::Not {
 
 impl Handler for op::Floor {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let a = cx.input::<0>().float();
         let whole = truncate(a);
-        if whole >= 0 && a >= 0.0 { cx.give(Value::integer(whole)) } else { cx.slow() }
+        if whole >= 0 && a >= 0.0 { cx.next_with(Value::integer(whole)) } else { cx.slow() }
     }
 
     #[inline(always)]
@@ -158,9 +158,9 @@ impl Handler for op::Floor {
 
 impl Handler for op::Abs {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let a = cx.input::<0>().float();
-        cx.give(a.abs())
+        cx.next_with(a.abs())
     }
 }
 
@@ -168,14 +168,14 @@ macro_rules! extremes {
     ($($op:ident $wins:tt;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let (a, b) = (cx.input::<0>().float(), cx.input::<1>().float());
                 if a.is_nan() || b.is_nan() {
                     std::hint::cold_path();
-                    return cx.give(Value::NULL);
+                    return cx.next_with(Value::NULL);
                 }
                 // SAFETY: both are numbers, and every number is finite.
-                cx.give(unsafe { Value::finite_unchecked(if a $wins b { a } else { b }) })
+                cx.next_with(unsafe { Value::finite_unchecked(if a $wins b { a } else { b }) })
             }
         }
     )*};
@@ -188,11 +188,11 @@ extremes! {
 
 impl Handler for op::Length {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let a = cx.input::<0>();
         match (a.as_array(), a.as_any_text()) {
-            (Some(array), _) => cx.give(array.len()),
-            (_, Some(text)) => cx.give(text.len()),
+            (Some(array), _) => cx.next_with(array.len()),
+            (_, Some(text)) => cx.next_with(text.len()),
             _ => cx.slow(),
         }
     }
@@ -206,7 +206,7 @@ impl Handler for op::Length {
 
 impl Handler for op::IsType {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let bit = match cx.input::<0>() {
             a if a.is_number() => type_bits::NUMBER,
             a if a.has_tag(Tag::Record) => type_bits::RECORD,
@@ -215,6 +215,6 @@ impl Handler for op::IsType {
             _ => type_bits::OTHER,
         };
         let is_in_set = cx.index() as u32 & bit != 0;
-        cx.decide(is_in_set)
+        cx.next_with_condition(is_in_set)
     }
 }

@@ -1,6 +1,6 @@
 //! Calls, returns and generators.
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
 use crate::heap::{Closure, GeneratorState, Value, copy_few};
 use crate::interpreter::activation::State;
@@ -9,8 +9,13 @@ use crate::interpreter::{Cursor, Frame};
 
 /// Enters a closure that has all its arguments, if there is fuel, and room on both stacks.
 #[inline(always)]
-fn enter<M: AddressingMode>(mut cx: FastContext<M>, closure: Closure, this: Option<Value>, is_tail: bool) -> Exit {
-    let arguments = cx.counted_start();
+fn enter<M: AddressingMode>(
+    mut cx: FastContext<M>,
+    closure: Closure,
+    this: Option<Value>,
+    is_tail: bool,
+) -> Dispatched {
+    let arguments = cx.variadic_start();
     let is_possible =
         if is_tail { cx.machine.heap.account.meter.countdown > 0 } else { cx.machine.can_enter(arguments) };
     if !is_possible {
@@ -41,7 +46,7 @@ fn call_of<M: AddressingMode>(cx: &SlowContext<M>, this: Value, callee: Value, i
     Call {
         callee,
         this,
-        arguments: cx.counted_start(),
+        arguments: cx.variadic_start(),
         count: cx.count(),
         out: cx.out(),
         resume: cx.next_ip(),
@@ -53,9 +58,9 @@ macro_rules! calls {
     ($($call:ident $method:ident $spread:ident $is_tail:literal;)*) => {$(
         impl Handler for op::$call {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 match cx.input::<0>().as_closure() {
-                    Some(closure) if closure.takes_plainly(cx.count().min(0xff) as u8) => enter(cx, closure, None, $is_tail),
+                    Some(closure) if closure.accepts_unadapted(cx.count().min(0xff) as u8) => enter(cx, closure, None, $is_tail),
                     _ => cx.slow(),
                 }
             }
@@ -70,7 +75,7 @@ macro_rules! calls {
 
         impl Handler for op::$method {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 match (cx.input::<0>(), cx.input::<1>().as_closure()) {
                     (this, Some(closure)) if cx.count() >= closure.parameters() && !closure.has_rest() => {
                         enter(cx, closure, Some(this), $is_tail)
@@ -108,7 +113,7 @@ calls! {
 }
 
 #[inline(always)]
-fn return_value<M: AddressingMode>(mut cx: FastContext<M>, value: Value) -> Exit {
+fn return_value<M: AddressingMode>(mut cx: FastContext<M>, value: Value) -> Dispatched {
     // SAFETY: this is a script's frame, and its caller's cursor is as the call left it.
     unsafe {
         let caller = cx.machine.pop_to_caller(value);
@@ -118,7 +123,7 @@ fn return_value<M: AddressingMode>(mut cx: FastContext<M>, value: Value) -> Exit
 
 impl Handler for op::Return {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let value = cx.input::<0>();
         return_value(cx, value)
     }
@@ -126,7 +131,7 @@ impl Handler for op::Return {
 
 impl Handler for op::ReturnUndef {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         return_value(cx, Value::NULL)
     }
 }

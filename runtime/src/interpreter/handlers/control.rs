@@ -1,6 +1,6 @@
 //! Tests, jumps, handlers and loops.
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
 use crate::heap::{GeneratorState, Tag, Value};
 use crate::interpreter::call::Call;
@@ -10,31 +10,31 @@ macro_rules! equality {
     ($($op:ident $when_equal:literal;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let (a, b) = cx.pair();
                 if a == b {
-                    cx.decide($when_equal)
+                    cx.next_with_condition($when_equal)
                 } else if a.has_tag(Tag::Text) || (a.bits() | b.bits()) << 1 == 0 {
-                    cx.second()
+                    cx.medium()
                 } else {
-                    cx.decide(!$when_equal)
+                    cx.next_with_condition(!$when_equal)
                 }
             }
 
             #[inline(always)]
-            fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let (a, b) = cx.pair();
                 let texts = || a.as_flat_text().zip(b.as_flat_text());
                 let may_be_equal = a.is_number()
                     || (a.common_text_length(b).is_some() && texts().is_none_or(|(a, b)| a.first() == b.first()));
-                if may_be_equal { cx.slow() } else { cx.decide(!$when_equal) }
+                if may_be_equal { cx.slow() } else { cx.next_with_condition(!$when_equal) }
             }
 
             #[inline(always)]
             fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
                 let (a, b) = cx.pair();
                 let is_equal = cx.heap().equal(a, b)?;
-                cx.decided(is_equal == $when_equal)
+                cx.done_with_condition(is_equal == $when_equal)
             }
         }
     )*};
@@ -49,21 +49,21 @@ macro_rules! order {
     ($($op:ident $holds:tt $fails:tt $test:ident;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 let (a, b) = (cx.input::<0>().float(), cx.input::<1>().float());
                 if a $holds b {
-                    cx.decide(true)
+                    cx.next_with_condition(true)
                 } else if a $fails b {
-                    cx.decide(false)
+                    cx.next_with_condition(false)
                 } else {
-                    cx.second()
+                    cx.medium()
                 }
             }
 
             #[inline(always)]
-            fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 match (cx.input::<0>().short_text_order(), cx.input::<1>().short_text_order()) {
-                    (Some(a), Some(b)) => cx.decide(a $holds b),
+                    (Some(a), Some(b)) => cx.next_with_condition(a $holds b),
                     _ => cx.slow(),
                 }
             }
@@ -72,7 +72,7 @@ macro_rules! order {
             fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
                 let (a, b) = cx.pair();
                 let order = operators::compare(cx.heap(), a, b)?;
-                cx.decided(order.$test())
+                cx.done_with_condition(order.$test())
             }
         }
     )*};
@@ -90,9 +90,9 @@ macro_rules! tests {
     ($($op:ident |$cx:ident| $answer:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>($cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>($cx: FastContext<M>) -> Dispatched {
                 let answer = $answer;
-                $cx.decide(answer)
+                $cx.next_with_condition(answer)
             }
         }
     )*};
@@ -108,14 +108,14 @@ tests! {
 
 impl Handler for op::Goto {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         cx.jump()
     }
 }
 
 impl Handler for op::Wide {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         cx.widen()
     }
 }
@@ -125,7 +125,7 @@ macro_rules! no_ops {
     ($($op:ident)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 cx.next()
             }
         }
@@ -169,8 +169,8 @@ impl Handler for op::ForIn {
     #[inline(always)]
     fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
         let subject = cx.input::<0>();
-        let walk = operators::start_keys(cx.heap(), subject)?;
-        start_loop(cx, walk)
+        let iterator = operators::start_keys(cx.heap(), subject)?;
+        start_loop(cx, iterator)
     }
 }
 
@@ -178,7 +178,7 @@ impl Handler for op::ForIn {
 const AWAITING: Value = Value::TRUE;
 
 #[inline(always)]
-fn give_item<M: AddressingMode>(cx: &mut SlowContext<M>, item: Value, cursor: Value) {
+fn output_item<M: AddressingMode>(cx: &mut SlowContext<M>, item: Value, cursor: Value) {
     cx.window::<3>()[1] = cursor;
     if const { M::OP.info().pushes == 0 } { cx.output(item) } else { cx.window::<3>()[2] = item }
 }
@@ -190,19 +190,19 @@ fn after(position: usize) -> Value {
 
 impl Handler for op::ForNext {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (subject, position) = (cx.input::<0>(), cx.input::<1>().bits() as usize);
-        let Some(array) = subject.as_array() else { return cx.second() };
+        let Some(array) = subject.as_array() else { return cx.medium() };
         let Some(item) = array.get(position) else { return cx.next() };
-        give_item(&mut cx, item, after(position));
+        output_item(&mut cx, item, after(position));
         cx.jump()
     }
 
     #[inline(always)]
-    fn second<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn medium<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (subject, position) = (cx.input::<0>(), cx.input::<1>().bits() as usize);
         let Some(item) = subject.as_flat_text().and_then(|text| text.try_character(position)) else { return cx.slow() };
-        give_item(&mut cx, item, after(position));
+        output_item(&mut cx, item, after(position));
         cx.jump()
     }
 
@@ -214,7 +214,8 @@ impl Handler for op::ForNext {
             let has_ended = generator.state() == GeneratorState::Ended;
             if cursor != AWAITING && !has_ended {
                 cx.window::<3>()[1] = AWAITING;
-                let (out, arguments, resume) = (cx.rest().wrapping_add(2), cx.rest().wrapping_add(4), cx.cursor.ip);
+                let (out, arguments, resume) =
+                    (cx.unnamed_inputs().wrapping_add(2), cx.unnamed_inputs().wrapping_add(4), cx.cursor.ip);
                 // SAFETY: the slots just above the loop's state are free. The generator returns to this instruction,
                 // with the stack as it is now.
                 unsafe {
@@ -231,17 +232,17 @@ impl Handler for op::ForNext {
                 return Ok(());
             }
             (!has_ended).then_some((yielded, Value::ZERO))
-        } else if let Some(walk) = subject.as_key_walk() {
-            cx.heap().next_key(walk, position)?.map(|(key, position)| (key, after(position)))
+        } else if let Some(iterator) = subject.as_for_in_iterator() {
+            cx.heap().next_key(iterator, position)?.map(|(key, position)| (key, after(position)))
         } else {
             operators::get(cx.heap(), subject, position.into())?
-                .given()
+                .non_null()
                 .filter(|_| subject.is_text())
                 .map(|item| (item, after(position)))
         };
         if let Some((item, cursor)) = next {
-            give_item(&mut cx, item, cursor);
+            output_item(&mut cx, item, cursor);
         }
-        cx.decided(next.is_some())
+        cx.done_with_condition(next.is_some())
     }
 }

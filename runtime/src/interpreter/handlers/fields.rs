@@ -1,9 +1,9 @@
 //! Fields and elements.
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, exact, op};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, exact_integer, op};
 use crate::fault::{Fault, Outcome};
-use crate::heap::{Class, Heap, Value};
-use crate::interpreter::activation::HostCall;
+use crate::heap::{ExternalKind, Heap, Value};
+use crate::interpreter::activation::SavedCall;
 use crate::interpreter::call::Call;
 use crate::operators;
 
@@ -19,7 +19,7 @@ enum Member {
 fn host_member(heap: &mut Heap, target: Value, member: Member, key: Value) -> Outcome<Option<Value>> {
     let class = target
         .as_external()
-        .filter(|external| external.class() == Class::Object)
+        .filter(|external| external.kind() == ExternalKind::Object)
         .and_then(|object| object.payload().as_array());
     class.map(|class| operators::get(heap, class.at(member as usize), key)).transpose()
 }
@@ -38,7 +38,7 @@ fn call_accessor<M: AddressingMode>(
     // SAFETY: there is some slack above every frame.
     unsafe { arguments.write(value.into()) };
     let call = Call { callee, this, arguments, count: value.iter().len(), out, resume: cx.next_ip(), is_tail: false };
-    let waiting = HostCall::new(&cx.machine.stack, &call, Some(cx.next_sp()));
+    let waiting = SavedCall::new(&cx.machine.stack, &call, Some(cx.next_sp()));
     cx.machine.wait_for_host(waiting);
     Ok(())
 }
@@ -74,20 +74,20 @@ macro_rules! field_reads {
     ($($op:ident $usually:ident $otherwise:ident $read:path;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let Some(record) = cx.input::<0>().as_record() else { return cx.slow() };
                 match cx.field().1.$usually(record) {
-                    Some(value) => cx.give(value),
-                    None => cx.second(),
+                    Some(value) => cx.next_with(value),
+                    None => cx.medium(),
                 }
             }
 
             #[inline(always)]
-            fn second<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn medium<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let Some(record) = cx.input::<0>().as_record() else { return cx.slow() };
                 let (heap, cache) = cx.field();
-                let value = cache.$otherwise(record).or_else(|| heap.read_recalled(cache, record));
-                cx.give_or_slow(value)
+                let value = cache.$otherwise(record).or_else(|| heap.read_megamorphic(cache, record));
+                cx.next_with_or_slow(value)
             }
 
             #[inline(always)]
@@ -112,17 +112,17 @@ macro_rules! field_writes {
     ($($op:ident)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let (Some(record), value) = (cx.input::<0>().as_record(), cx.input::<1>()) else { return cx.slow() };
                 let (heap, cache) = cx.field();
-                if heap.try_write_cached(cache, record, value) { cx.next() } else { cx.second() }
+                if heap.try_write_cached(cache, record, value) { cx.next() } else { cx.medium() }
             }
 
             #[inline(always)]
-            fn second<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn medium<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let (Some(record), value) = (cx.input::<0>().as_record(), cx.input::<1>()) else { return cx.slow() };
                 let (heap, cache) = cx.field();
-                let is_done = heap.try_write_recalled(cache, record, value);
+                let is_done = heap.try_write_megamorphic(cache, record, value);
                 cx.next_or_slow(is_done)
             }
 
@@ -145,19 +145,19 @@ macro_rules! element_reads {
     ($($op:ident $read:path;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
-                let Some(array) = cx.input::<0>().as_array() else { return cx.second() };
-                let Some(index) = exact(cx.input::<1>()) else { return cx.slow() };
+            fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
+                let Some(array) = cx.input::<0>().as_array() else { return cx.medium() };
+                let Some(index) = exact_integer(cx.input::<1>()) else { return cx.slow() };
                 match array.get(index as usize) {
-                    Some(element) => cx.give(element),
+                    Some(element) => cx.next_with(element),
                     None => cx.slow(),
                 }
             }
 
             #[inline(always)]
-            fn second<M: AddressingMode>(cx: FastContext<M>) -> Exit {
-                let (Some(text), Some(index)) = (cx.input::<0>().as_flat_text(), exact(cx.input::<1>())) else { return cx.slow() };
-                cx.give_or_slow(text.try_character(index as usize))
+            fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
+                let (Some(text), Some(index)) = (cx.input::<0>().as_flat_text(), exact_integer(cx.input::<1>())) else { return cx.slow() };
+                cx.next_with_or_slow(text.try_character(index as usize))
             }
 
             #[inline(always)]
@@ -178,8 +178,8 @@ macro_rules! element_writes {
     ($($op:ident)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
-                let (Some(array), Some(index)) = (cx.input::<0>().as_array(), exact(cx.input::<1>())) else { return cx.slow() };
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
+                let (Some(array), Some(index)) = (cx.input::<0>().as_array(), exact_integer(cx.input::<1>())) else { return cx.slow() };
                 let value = cx.input::<2>();
                 let is_done = cx.heap().try_set_element(array, index as usize, value);
                 cx.next_or_slow(is_done)
@@ -198,7 +198,7 @@ element_writes!(PutArrayEl DefineEl);
 
 impl Handler for op::Append {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (Some(array), value) = (cx.input::<0>().as_array(), cx.input::<1>()) else { return cx.slow() };
         let is_done = cx.heap().try_push(array, value);
         cx.next_or_slow(is_done)
@@ -214,9 +214,9 @@ impl Handler for op::Append {
 
 impl Handler for op::Pop {
     #[inline(always)]
-    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         let last = cx.input::<0>().as_array().and_then(|array| array.try_pop());
-        cx.give_or_slow(last)
+        cx.next_with_or_slow(last)
     }
 
     #[inline(always)]

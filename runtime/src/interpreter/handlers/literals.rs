@@ -1,6 +1,6 @@
 //! Making records, arrays, texts and functions.
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
 use crate::heap::{Text, Value};
 use crate::interpreter::call::Call;
@@ -9,9 +9,9 @@ use crate::operators;
 
 impl Handler for op::Object {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let record = if cx.index() == 0 { cx.heap().try_empty_record() } else { None };
-        cx.give_or_slow(record)
+        cx.next_with_or_slow(record)
     }
 
     #[inline(always)]
@@ -24,10 +24,10 @@ impl Handler for op::Object {
 
 impl Handler for op::RecordFrom {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (heap, template, values) = cx.template();
         let record = heap.try_record_literal(template, values);
-        cx.give_or_slow(record)
+        cx.next_with_or_slow(record)
     }
 
     #[inline(always)]
@@ -40,15 +40,15 @@ impl Handler for op::RecordFrom {
 
 impl Handler for op::ArrayFrom {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
-        let (heap, values) = cx.counted();
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
+        let (heap, values) = cx.variadic_inputs();
         let array = heap.try_array_literal(values);
-        cx.give_or_slow(array)
+        cx.next_with_or_slow(array)
     }
 
     #[inline(always)]
     fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
-        let (heap, values) = cx.counted();
+        let (heap, values) = cx.variadic_inputs();
         let array = heap.array_literal(values)?;
         cx.done_with(array)
     }
@@ -64,7 +64,7 @@ impl Handler for op::AppendAll {
         {
             return cx.done();
         }
-        let (out, arguments) = (cx.out(), cx.rest().wrapping_add(2));
+        let (out, arguments) = (cx.out(), cx.unnamed_inputs().wrapping_add(2));
         let callee = Value::from(&operators::SPREAD);
         let mut call =
             Call { callee, this: Value::NULL, arguments, count: 0, out, resume: cx.next_ip(), is_tail: false };
@@ -79,7 +79,7 @@ impl Handler for op::AppendAll {
 impl Handler for op::Concat {
     #[inline(always)]
     fn slow<M: AddressingMode>(mut cx: SlowContext<M>) -> Outcome<()> {
-        let (heap, values) = cx.counted();
+        let (heap, values) = cx.variadic_inputs();
         let text = display::join(heap, values.iter().copied(), Text::EMPTY)?;
         cx.done_with(text)
     }
@@ -87,11 +87,11 @@ impl Handler for op::Concat {
 
 impl Handler for op::Closure {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (instance, function, environment) = (cx.instance(), cx.function(), *cx.environment_slot());
         // SAFETY: the verifier has checked that the environment here is the one that the function needs.
         let closure = unsafe { cx.heap().try_closure(instance, function, environment) };
-        cx.give_or_slow(closure)
+        cx.next_with_or_slow(closure)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ mod literals;
 mod variables;
 
 use super::context::{FastContext, SlowContext};
-use super::dispatch::{AddressingMode, Exit, Handler, op};
+use super::dispatch::{AddressingMode, Dispatched, Handler, op};
 
 /// The whole part of a number. It is `i64::MIN` if that does not fit, or for any other value.
 #[inline(always)]
@@ -24,7 +24,7 @@ fn truncate(number: f64) -> i64 {
 
 /// The value as an integer, if it is one.
 #[inline(always)]
-fn exact(value: crate::heap::Value) -> Option<i64> {
+fn exact_integer(value: crate::heap::Value) -> Option<i64> {
     let integer = truncate(value.float());
     // Comparing bits needs no test for NaN. It leaves negative zero to the slow paths.
     ((integer as f64).to_bits() == value.bits()).then_some(integer)

@@ -1,6 +1,6 @@
 //! Constants, the stack, and variables of every kind.
 
-use super::{AddressingMode, Exit, FastContext, Handler, SlowContext, op};
+use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
 use crate::heap::Value;
 
@@ -9,7 +9,7 @@ macro_rules! values {
     ($($op:ident |$cx:ident| $value:expr;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut $cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(mut $cx: FastContext<M>) -> Dispatched {
                 let value = $value;
                 $cx.output(value);
                 $cx.next()
@@ -32,7 +32,7 @@ macro_rules! shuffles {
     ($($op:ident $slots:literal)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let window = cx.window::<$slots>();
                 let inputs = *window;
                 for (slot, &input) in window.iter_mut().zip(const { M::OP.shuffle().unwrap() }) {
@@ -48,8 +48,8 @@ shuffles!(Drop 1 Dup 2 Dup1 3 Dup2 4 Dup3 6 Swap 2 Rot3l 3 Rot3r 3 Insert2 3 Ins
 
 impl Handler for op::StackAt {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
-        cx.machine.sp = cx.rest();
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
+        cx.machine.sp = cx.unnamed_inputs();
         cx.next()
     }
 }
@@ -58,7 +58,7 @@ macro_rules! stores {
     ($($op:ident $variable:ident;)*) => {$(
         impl Handler for op::$op {
             #[inline(always)]
-            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+            fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
                 let (variable, value) = (cx.$variable(), cx.input::<0>());
                 let is_done = cx.heap().try_set_variable(variable, value);
                 cx.next_or_slow(is_done)
@@ -88,7 +88,7 @@ fn parent_and_size<M: AddressingMode>(cx: &mut SlowContext<M>) -> (Value, usize)
 
 impl Handler for op::PushEnv {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         let (parent, size) = parent_and_size(&mut cx);
         let Some(environment) = cx.heap().try_environment(parent, size) else { return cx.slow() };
         *cx.environment_slot() = environment;
@@ -105,7 +105,7 @@ impl Handler for op::PushEnv {
 
 impl Handler for op::PopEnv {
     #[inline(always)]
-    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Exit {
+    fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
         *cx.environment_slot() = cx.environment().parent();
         cx.next()
     }

@@ -10,7 +10,7 @@ use super::encode::{self, Style};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Text, Value};
 use crate::library::arrays;
-use crate::library::walk::Slots;
+use crate::library::iteration::TaskSlots;
 use crate::native::{Action, Next, Step, Task};
 use crate::operators;
 

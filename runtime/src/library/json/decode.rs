@@ -2,8 +2,8 @@
 
 mod mistakes;
 
-use self::mistakes::Wanted;
-use super::{Unit, plain_length};
+use self::mistakes::Expected;
+use super::{CodeUnit, plain_length};
 use crate::fault::{Fault, Outcome};
 use crate::heap::{Heap, Text, TextBuilder, Units, Value};
 
@@ -27,7 +27,7 @@ pub(super) fn decode(heap: &mut Heap, source: Units) -> Outcome<Value> {
 
 /// An array or record whose closing bracket is yet to come.
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenContainer {
     /// Where its parts start among the pending ones.
     first: usize,
     is_record: bool,
@@ -45,7 +45,7 @@ struct Reader<'a, U> {
     recent_keys: [Text; RECENT_KEYS],
 }
 
-impl<'a, U: Unit> Reader<'a, U> {
+impl<'a, U: CodeUnit> Reader<'a, U> {
     fn new(heap: &'a mut Heap, source: &'a [U]) -> Self {
         Reader { heap, source, at: 0, paid: 0, pending: Vec::new(), recent_keys: [Text::EMPTY; RECENT_KEYS] }
     }
@@ -56,17 +56,17 @@ impl<'a, U: Unit> Reader<'a, U> {
         let value = value?;
         let after = self.next_token()?;
         self.pay()?;
-        if after.is_some() { Err(self.expected(Wanted::End)) } else { Ok(value) }
+        if after.is_some() { Err(self.expected(Expected::End)) } else { Ok(value) }
     }
 
     fn value(&mut self) -> Outcome<Value> {
-        let mut nesting: Vec<Open> = Vec::new();
+        let mut nesting: Vec<OpenContainer> = Vec::new();
         loop {
             self.pay()?;
             let mut value = match self.next_token()? {
                 Some(bracket @ ('[' | '{')) => {
                     self.at += 1;
-                    let open = Open { first: self.pending.len(), is_record: bracket == '{' };
+                    let open = OpenContainer { first: self.pending.len(), is_record: bracket == '{' };
                     if !self.take_token(if open.is_record { '}' } else { ']' })? {
                         self.heap.make_room(&mut nesting, 1)?;
                         nesting.push(open);
@@ -80,7 +80,7 @@ impl<'a, U: Unit> Reader<'a, U> {
                 Some('t') => self.word("true", Value::TRUE)?,
                 Some('f') => self.word("false", Value::FALSE)?,
                 Some('n') => self.word("null", Value::NULL)?,
-                _ => return Err(self.expected(Wanted::Value("a value"))),
+                _ => return Err(self.expected(Expected::Value("a value"))),
             };
             loop {
                 let Some(&open) = nesting.last() else { return Ok(value) };
@@ -92,8 +92,8 @@ impl<'a, U: Unit> Reader<'a, U> {
                         break;
                     }
                     (Some('}'), true) | (Some(']'), false) => self.at += 1,
-                    (_, true) => return Err(self.expected(Wanted::Punctuation("`,` or `}`"))),
-                    (_, false) => return Err(self.expected(Wanted::Punctuation("`,` or `]`"))),
+                    (_, true) => return Err(self.expected(Expected::Punctuation("`,` or `}`"))),
+                    (_, false) => return Err(self.expected(Expected::Punctuation("`,` or `]`"))),
                 }
                 nesting.pop();
                 value = self.close(open)?;
@@ -167,15 +167,15 @@ impl<'a, U: Unit> Reader<'a, U> {
 
     /// Reads what comes before a value in `open`, which for a record is a key and a colon.
     #[inline(always)]
-    fn begin_part(&mut self, open: Open) -> Outcome<()> {
+    fn begin_part(&mut self, open: OpenContainer) -> Outcome<()> {
         if !open.is_record {
             return Ok(());
         }
         if self.next_token()? != Some('"') {
-            return Err(self.expected(Wanted::Key));
+            return Err(self.expected(Expected::Key));
         }
         let key = self.text(Self::shared_key)?;
-        if self.take_token(':')? { self.keep(key.into()) } else { Err(self.expected(Wanted::Punctuation("`:`"))) }
+        if self.take_token(':')? { self.keep(key.into()) } else { Err(self.expected(Expected::Punctuation("`:`"))) }
     }
 
     #[inline]
@@ -195,7 +195,7 @@ impl<'a, U: Unit> Reader<'a, U> {
         Ok(*recent)
     }
 
-    fn close(&mut self, open: Open) -> Outcome<Value> {
+    fn close(&mut self, open: OpenContainer) -> Outcome<Value> {
         let (heap, parts) = (&mut *self.heap, &self.pending[open.first..]);
         heap.charge(1)?;
         let container = if open.is_record { record_of(heap, parts)? } else { heap.array_from(parts)?.into() };
@@ -207,7 +207,7 @@ impl<'a, U: Unit> Reader<'a, U> {
         if word.chars().all(|letter| self.take(letter)) {
             return Ok(value);
         }
-        Err(self.expected(Wanted::Value(&format!("`{word}`"))))
+        Err(self.expected(Expected::Value(&format!("`{word}`"))))
     }
 
     #[inline]
@@ -238,7 +238,7 @@ impl<'a, U: Unit> Reader<'a, U> {
             let digits = piece.iter().map_while(|&unit| unit.into().to_digit(10));
             digits.inspect(|&digit| *total = total.wrapping_mul(10).wrapping_add(digit.into())).count()
         })?;
-        if self.at > start { Ok(self.at - start) } else { Err(self.expected(Wanted::Value("a digit"))) }
+        if self.at > start { Ok(self.at - start) } else { Err(self.expected(Expected::Value("a digit"))) }
     }
 
     /// Reads from an opening quote. `make` gets the characters, unless there is an escape.
@@ -267,8 +267,8 @@ impl<'a, U: Unit> Reader<'a, U> {
         }
         match self.peek() {
             Some('"') => self.at += 1,
-            Some(_) => return Err(self.expected(Wanted::InText("a closing `\"`, or an escape such as `\\n`"))),
-            None => return Err(self.expected(Wanted::InText("a closing `\"`"))),
+            Some(_) => return Err(self.expected(Expected::InText("a closing `\"`, or an escape such as `\\n`"))),
+            None => return Err(self.expected(Expected::InText("a closing `\"`"))),
         }
         out.finish(self.heap)
     }
@@ -282,7 +282,7 @@ impl<'a, U: Unit> Reader<'a, U> {
             Some('r') => '\r',
             Some('t') => '\t',
             Some('u') => return self.unicode_escape(),
-            _ => return Err(self.expected(Wanted::InText("one of `\" \\ / b f n r t u` after a backslash"))),
+            _ => return Err(self.expected(Expected::InText("one of `\" \\ / b f n r t u` after a backslash"))),
         };
         self.at += 1;
         Ok(escaped)
@@ -305,14 +305,14 @@ impl<'a, U: Unit> Reader<'a, U> {
     fn code_unit(&mut self) -> Outcome<u16> {
         (0..4).try_fold(0, |unit, _| {
             let digit = self.peek().and_then(|character| character.to_digit(16));
-            let digit = digit.ok_or_else(|| self.expected(Wanted::InText("four hexadecimal digits after `\\u`")))?;
+            let digit = digit.ok_or_else(|| self.expected(Expected::InText("four hexadecimal digits after `\\u`")))?;
             self.at += 1;
             Ok(unit << 4 | digit as u16)
         })
     }
 
     #[cold]
-    fn expected(&mut self, wanted: Wanted) -> Fault {
+    fn expected(&mut self, wanted: Expected) -> Fault {
         mistakes::explain(self.heap, U::units(self.source), self.at, wanted).unwrap_or_else(|limit| limit)
     }
 }

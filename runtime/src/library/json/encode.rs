@@ -1,6 +1,6 @@
 //! Writes JSON, laid out as JavaScript does.
 
-use super::{Unit, check_cycle, plain_length};
+use super::{CodeUnit, check_cycle, plain_length};
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Key, Record, Text, TextBuilder, Type, Units, Value};
 use crate::heapless::number::print::NumberBuffer;
@@ -36,7 +36,7 @@ pub(crate) fn write_quoted(heap: &mut Heap, out: &mut TextBuilder, text: Units) 
 }
 
 #[inline]
-fn write_escaped<U: Unit>(heap: &mut Heap, out: &mut TextBuilder, mut rest: &[U]) -> Outcome<()> {
+fn write_escaped<U: CodeUnit>(heap: &mut Heap, out: &mut TextBuilder, mut rest: &[U]) -> Outcome<()> {
     loop {
         let (plain, after) = rest.split_at(plain_length(rest));
         out.push_units(heap, U::units(plain))?;
@@ -64,7 +64,7 @@ fn is_encodable(value: Value) -> bool {
 }
 
 /// An array or record whose opening bracket has been written.
-struct Open {
+struct OpenContainer {
     container: Value,
     written: usize,
     count: usize,
@@ -74,7 +74,7 @@ struct Writer<'a> {
     heap: &'a mut Heap,
     out: &'a mut TextBuilder,
     style: Style,
-    open: Vec<Open>,
+    open: Vec<OpenContainer>,
     /// The fields that the open records have yet to write, with the next one last.
     fields: Vec<(Key, Value)>,
 }
@@ -149,7 +149,7 @@ impl<'a> Writer<'a> {
     fn enter(&mut self, container: Value, count: usize, bracket: u8) -> Outcome<()> {
         check_cycle(self.open.len(), |depth| self.open[depth].container == container)?;
         self.heap.make_room(&mut self.open, 1)?;
-        self.open.push(Open { container, written: 0, count });
+        self.open.push(OpenContainer { container, written: 0, count });
         self.put(&[bracket])
     }
 

@@ -4,7 +4,7 @@
 
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Value};
-use crate::library::walk::{Slots, count_word};
+use crate::library::iteration::{TaskSlots, count_word};
 use crate::native::{Action, Next, Task};
 
 const COMPARATOR: usize = 0;

@@ -6,11 +6,11 @@ use super::number_in;
 use crate::fault::Outcome;
 use crate::heap::{Heap, Text, TextBuilder, Value};
 use crate::library::display;
-use crate::library::walk::{Slots, count_word};
+use crate::library::iteration::{TaskSlots, count_word};
 use crate::native::{Action, Arguments, Next, Task};
 
 /// A hole that has a value.
-struct Hole {
+struct Placeholder {
     /// Where it is, braces included.
     range: Range<usize>,
     value: Value,
@@ -32,16 +32,16 @@ pub(super) fn format(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
 
 fn fill(heap: &mut Heap, layout: Text, values: Value) -> Outcome<Text> {
     let (mut out, mut copied) = (TextBuilder::new(), 0);
-    while let Some(hole) = next_hole(heap, layout, values, copied)? {
-        out.push_units(heap, layout.units().slice(copied..hole.range.start))?;
-        write_value(heap, &mut out, hole.value, hole.format)?;
-        copied = hole.range.end;
+    while let Some(placeholder) = next_placeholder(heap, layout, values, copied)? {
+        out.push_units(heap, layout.units().slice(copied..placeholder.range.start))?;
+        write_value(heap, &mut out, placeholder.value, placeholder.format)?;
+        copied = placeholder.range.end;
     }
     out.push_units(heap, layout.units().slice(copied..layout.len()))?;
     out.finish(heap)
 }
 
-fn next_hole(heap: &mut Heap, layout: Text, values: Value, from: usize) -> Outcome<Option<Hole>> {
+fn next_placeholder(heap: &mut Heap, layout: Text, values: Value, from: usize) -> Outcome<Option<Placeholder>> {
     let (mut open, mut colon) = (None, None);
     for (at, character) in (from..).zip(layout.units().slice(from..layout.len()).chars()) {
         heap.charge(usize::from(at.is_multiple_of(8)))?;
@@ -50,9 +50,9 @@ fn next_hole(heap: &mut Heap, layout: Text, values: Value, from: usize) -> Outco
             ':' => colon = colon.or(Some(at)),
             '}' if let Some(open) = open.take() => {
                 let name = heap.part(layout, open + 1..colon.unwrap_or(at))?;
-                if let Some(value) = value_named(heap, values, name)?.given() {
+                if let Some(value) = value_named(heap, values, name)?.non_null() {
                     let format = colon.map(|colon| heap.part(layout, colon + 1..at)).transpose()?.into();
-                    return Ok(Some(Hole { range: open..at + 1, value, format }));
+                    return Ok(Some(Placeholder { range: open..at + 1, value, format }));
                 }
             }
             _ => {}
@@ -90,13 +90,14 @@ const FORMAT: usize = 6;
 /// Asks the callback about the next hole, or finishes.
 fn ask(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
     let (layout, copied) = (task.text(LAYOUT), task.count(COPIED));
-    let hole = next_hole(heap, layout, task.state[VALUES], copied)?;
-    let before = heap.part(layout, copied..hole.as_ref().map_or(layout.len(), |hole| hole.range.start))?;
+    let placeholder = next_placeholder(heap, layout, task.state[VALUES], copied)?;
+    let before =
+        heap.part(layout, copied..placeholder.as_ref().map_or(layout.len(), |placeholder| placeholder.range.start))?;
     task.state[OUTPUT] = heap.concat(task.any_text(OUTPUT), before.into())?.into();
-    let Some(hole) = hole else { return Ok(Next::Done(task.state[OUTPUT])) };
-    task.set_count(COPIED, hole.range.end);
-    (task.state[VALUE], task.state[FORMAT]) = (hole.value, hole.format);
-    Ok(task.call(task.state[CALLBACK], [hole.value, hole.format], take_answer))
+    let Some(placeholder) = placeholder else { return Ok(Next::Done(task.state[OUTPUT])) };
+    task.set_count(COPIED, placeholder.range.end);
+    (task.state[VALUE], task.state[FORMAT]) = (placeholder.value, placeholder.format);
+    Ok(task.call(task.state[CALLBACK], [placeholder.value, placeholder.format], take_answer))
 }
 
 fn take_answer(heap: &mut Heap, task: &mut Task, answer: Value) -> Outcome<Next> {

@@ -6,9 +6,9 @@ use super::finder::Finder;
 use super::slice_range;
 use crate::fault::Outcome;
 use crate::heap::{AnyText, Array, Heap, Text, TextBuilder, Units, Value};
+use crate::library::iteration::{TaskSlots, count_word};
 use crate::library::patterns::Matcher;
 use crate::library::position;
-use crate::library::walk::{Slots, count_word};
 use crate::native::{Action, Arguments, Next, Task};
 
 pub(super) fn search(heap: &mut Heap, arguments: Arguments) -> Outcome<Value> {
@@ -89,7 +89,8 @@ fn after(found: &Range<usize>) -> usize {
 
 pub(super) fn replace(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [text, target, with, limit] = arguments.first();
-    let (Some(text), Some(limit)) = (heap.text(text)?, limit.given().map_or(Some(usize::MAX), Value::as_index)) else {
+    let (Some(text), Some(limit)) = (heap.text(text)?, limit.non_null().map_or(Some(usize::MAX), Value::as_index))
+    else {
         return Ok(Value::NULL.into());
     };
     let Some(finder) = Finder::new(heap, text, target)? else { return Ok(Value::NULL.into()) };

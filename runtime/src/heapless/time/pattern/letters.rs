@@ -47,21 +47,21 @@ impl Summary {
 
 /// The nearest word, letter or field on one side of a token.
 #[derive(Clone, Copy)]
-struct Side<'a> {
+struct Neighbour<'a> {
     token: Option<Token<'a>>,
     /// The separator that touches the token on this side, if any.
     gap: &'a str,
 }
 
-impl<'a> Side<'a> {
-    fn of<'t>(outwards: impl Iterator<Item = &'t Token<'a>> + Clone) -> Side<'a>
+impl<'a> Neighbour<'a> {
+    fn of<'t>(outwards: impl Iterator<Item = &'t Token<'a>> + Clone) -> Neighbour<'a>
     where
         'a: 't,
     {
         let is_separator = |token: &&Token| token.kind == Kind::Separator;
         let gap = outwards.clone().next().filter(is_separator).map_or("", |token| token.text);
         let found = outwards.enumerate().find(|(distance, token)| !is_separator(token) || *distance == FARTHEST);
-        Side { token: found.map(|(_, &token)| token), gap }
+        Neighbour { token: found.map(|(_, &token)| token), gap }
     }
 
     /// The field that is there, or that the letter there may be.
@@ -104,10 +104,10 @@ pub(super) fn resolve(tokens: &mut [Token], has_quotes: bool) -> Result<bool, St
     let mut has_units = None;
     for at in 0..tokens.len() {
         let Token { kind, text } = tokens[at];
-        let sides = || (Side::of(tokens[..at].iter().rev()), Side::of(tokens[at + 1..].iter()));
+        let neighbours = || (Neighbour::of(tokens[..at].iter().rev()), Neighbour::of(tokens[at + 1..].iter()));
         match kind {
             Kind::Letter => {
-                let (before, after) = sides();
+                let (before, after) = neighbours();
                 tokens[at].kind = Letter { text, before, after, summary: &summary }.kind()?;
                 summary.add(tokens[at]);
             }
@@ -137,8 +137,8 @@ fn writes_units(tokens: &[Token]) -> bool {
 
 struct Letter<'a> {
     text: &'a str,
-    before: Side<'a>,
-    after: Side<'a>,
+    before: Neighbour<'a>,
+    after: Neighbour<'a>,
     summary: &'a Summary,
 }
 
@@ -169,8 +169,9 @@ impl Letter<'_> {
     fn is_part_of_something_else(&self) -> bool {
         let Letter { text, before, after, summary } = *self;
         let is_digit = |character: char| character.is_ascii_digit();
-        let is_elided = |side: Side| matches!(side.gap, "'" | "’") && side.is_word();
-        let initial = |side: Side| side.gap == "." && side.token.is_some_and(|token| token.text.len() == 1);
+        let is_elided = |neighbour: Neighbour| matches!(neighbour.gap, "'" | "’") && neighbour.is_word();
+        let initial =
+            |neighbour: Neighbour| neighbour.gap == "." && neighbour.token.is_some_and(|token| token.text.len() == 1);
         let is_abbreviation = (initial(before) && before.is_word())
             || (initial(after) && (after.field().is_none() || text == "a") && !after.is_word());
         let is_tag = before.gap.ends_with(['[', '<']) && after.gap.starts_with([']', '>']) && !summary.is_extended;
@@ -234,7 +235,9 @@ impl Letter<'_> {
     }
 
     fn is_tied_to_date(&self) -> bool {
-        [self.before, self.after].iter().any(|side| side.is_tied() && (side.is(Field::Day) || side.is(Field::Year)))
+        [self.before, self.after]
+            .iter()
+            .any(|neighbour| neighbour.is_tied() && (neighbour.is(Field::Day) || neighbour.is(Field::Year)))
     }
 
     /// Decides for `y`, `M`, `d`, `E`, `H` and `h`, which can stand anywhere.

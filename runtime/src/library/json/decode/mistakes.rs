@@ -9,7 +9,7 @@ const LONGEST_WORD: usize = 16;
 
 /// What should have come next, with the words for it.
 #[derive(Clone, Copy)]
-pub(super) enum Wanted<'a> {
+pub(super) enum Expected<'a> {
     /// A value, or the rest of a word or a number.
     Value(&'a str),
     Key,
@@ -20,7 +20,7 @@ pub(super) enum Wanted<'a> {
 }
 
 /// The error for a text that goes wrong at `at`. Finding the line takes fuel, so this can reach a limit instead.
-pub(super) fn explain(heap: &mut Heap, source: Units, at: usize, wanted: Wanted) -> Outcome<Fault> {
+pub(super) fn explain(heap: &mut Heap, source: Units, at: usize, wanted: Expected) -> Outcome<Fault> {
     let (mut line, mut column, mut previous, mut last_visible) = (1_usize, 1_usize, ' ', None);
     for start in (0..at).step_by(PIECE) {
         let piece = source.slice(start..at.min(start + PIECE));
@@ -38,9 +38,9 @@ pub(super) fn explain(heap: &mut Heap, source: Units, at: usize, wanted: Wanted)
         }
     }
     let expected = match wanted {
-        Wanted::Value(words) | Wanted::Punctuation(words) | Wanted::InText(words) => words,
-        Wanted::Key => "a key in double quotes",
-        Wanted::End => "the end of the text",
+        Expected::Value(words) | Expected::Punctuation(words) | Expected::InText(words) => words,
+        Expected::Key => "a key in double quotes",
+        Expected::End => "the end of the text",
     };
     let found = match source.get(at) {
         Some(visible) if visible.is_ascii_graphic() || visible.is_alphanumeric() => format!("`{visible}`"),
@@ -55,29 +55,29 @@ pub(super) fn explain(heap: &mut Heap, source: Units, at: usize, wanted: Wanted)
     Ok(Fault::new(FaultKind::Syntax, message))
 }
 
-fn cause(source: Units, at: usize, wanted: Wanted, last_visible: Option<char>) -> Option<String> {
+fn cause(source: Units, at: usize, wanted: Expected, last_visible: Option<char>) -> Option<String> {
     let Some(found) = source.get(at) else {
         return Some(if last_visible.is_none() { "the text is empty" } else { "the text is cut short" }.to_owned());
     };
     let cause = match (wanted, found) {
-        (Wanted::InText(_), '\'') => "a single quote needs no backslash",
-        (Wanted::InText(_), _) => return None,
+        (Expected::InText(_), '\'') => "a single quote needs no backslash",
+        (Expected::InText(_), _) => return None,
         (_, '/') if matches!(source.get(at + 1), Some('/' | '*')) => "JSON has no comments, so remove this comment",
         (_, '`') if source.get(at + 1) == Some('`') => "this is a Markdown code fence, so remove its lines",
         (_, '#') => "JSON has no comments, so remove this comment",
-        (Wanted::Value(_) | Wanted::Key, ']' | '}') if last_visible == Some(',') => {
+        (Expected::Value(_) | Expected::Key, ']' | '}') if last_visible == Some(',') => {
             "JSON allows no trailing comma, so remove the comma before it"
         }
-        (Wanted::End, ',') => "remove this trailing comma, or put several values between `[` and `]`",
-        (Wanted::Value(_) | Wanted::Key, '\'') => "JSON has no single quotes, so use double quotes",
-        (Wanted::Value(_) | Wanted::Key, '‘' | '’' | '“' | '”' | '„') => {
+        (Expected::End, ',') => "remove this trailing comma, or put several values between `[` and `]`",
+        (Expected::Value(_) | Expected::Key, '\'') => "JSON has no single quotes, so use double quotes",
+        (Expected::Value(_) | Expected::Key, '‘' | '’' | '“' | '”' | '„') => {
             "this is a curly quote, so replace it with a straight double quote"
         }
         (_, '\u{feff}') => "this is a byte order mark, which may only come first, so remove it",
         (_, space) if space.is_whitespace() && !space.is_ascii() => "replace this special space with a plain one",
-        (Wanted::Key, first) if is_in_word(first) => "this key is unquoted, so put it in double quotes",
-        (Wanted::End, '{' | '[') => "a text holds only one value, so decode JSON Lines one line at a time",
-        (Wanted::Value(_), _) => return foreign_word(source, at),
+        (Expected::Key, first) if is_in_word(first) => "this key is unquoted, so put it in double quotes",
+        (Expected::End, '{' | '[') => "a text holds only one value, so decode JSON Lines one line at a time",
+        (Expected::Value(_), _) => return foreign_word(source, at),
         _ => return None,
     };
     Some(cause.to_owned())

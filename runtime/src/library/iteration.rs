@@ -14,7 +14,7 @@ const OUTPUT: usize = 6;
 const EXIT: usize = 7;
 
 /// Reading and writing a task's state as counts, arrays and texts.
-pub(super) trait Slots {
+pub(super) trait TaskSlots {
     fn count(&self, slot: usize) -> usize;
     fn set_count(&mut self, slot: usize, count: usize);
     fn array(&self, slot: usize) -> Array;
@@ -28,7 +28,7 @@ pub(super) fn count_word(count: usize) -> Value {
     Value::word(count as u64)
 }
 
-impl Slots for Task {
+impl TaskSlots for Task {
     #[inline(always)]
     fn count(&self, slot: usize) -> usize {
         self.state[slot].bits() as usize
@@ -56,7 +56,7 @@ impl Slots for Task {
 }
 
 /// A walk that is yet to start. Its number of steps is fixed here, whatever the callback does to the array.
-pub(super) struct Plan {
+pub(super) struct IterationSetup {
     pub source: Array,
     pub callback: Value,
     /// The gap between elements that it starts at.
@@ -69,24 +69,24 @@ pub(super) struct Plan {
     pub exit: Value,
 }
 
-impl Plan {
+impl IterationSetup {
     /// A walk over all of `source`.
-    pub fn new(source: Array, callback: Value, backwards: bool) -> Plan {
+    pub fn new(source: Array, callback: Value, backwards: bool) -> IterationSetup {
         let (from, to) = if backwards { (source.len(), 0) } else { (0, source.len()) };
-        Plan { source, callback, from, to, output: Value::NULL, exit: Value::NULL }
+        IterationSetup { source, callback, from, to, output: Value::NULL, exit: Value::NULL }
     }
 
     pub fn start(self, step: Step) -> Action {
-        let Plan { source, callback, from, to, output, exit } = self;
+        let IterationSetup { source, callback, from, to, output, exit } = self;
         let (from, to) = (count_word(from), count_word(to));
         Task::start(step, [source.into(), callback, from, to, from, Value::NULL, output, exit])
     }
 }
 
-/// A task that a [`Plan`] has started.
-pub(super) struct Walk<'a>(pub &'a mut Task);
+/// A task that a [`IterationSetup`] has started.
+pub(super) struct Iteration<'a>(pub &'a mut Task);
 
-impl Walk<'_> {
+impl Iteration<'_> {
     /// Moves to the next element, if there is one. One that has been removed is `null`.
     #[inline(always)]
     pub fn advance(&mut self) -> Option<Value> {
@@ -153,7 +153,7 @@ impl Walk<'_> {
 
     #[inline(always)]
     pub fn exit(&self) -> Option<Value> {
-        self.0.state[EXIT].given()
+        self.0.state[EXIT].non_null()
     }
 
     /// Whether the last move was towards the end of the array.

@@ -21,15 +21,15 @@ const END: usize = 3;
 const DELETIONS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(crate) struct KeyWalk(Object);
+pub(crate) struct ForInIterator(Object);
 
 impl Value {
-    pub fn as_key_walk(self) -> Option<KeyWalk> {
-        self.object_of_kind(Kind::KeyWalk).map(KeyWalk)
+    pub fn as_for_in_iterator(self) -> Option<ForInIterator> {
+        self.object_of_kind(Kind::ForInIterator).map(ForInIterator)
     }
 }
 
-impl KeyWalk {
+impl ForInIterator {
     fn get(self, word: usize) -> Value {
         assert!(word <= DELETIONS);
         // SAFETY: every walk has these words.
@@ -42,42 +42,42 @@ impl KeyWalk {
 }
 
 impl Heap {
-    pub fn walk_indexes(&mut self, array: Array) -> Outcome<Value> {
-        self.new_key_walk(array.into(), Value::NULL, [0, array.len(), 0])
+    pub fn iterate_indexes(&mut self, array: Array) -> Outcome<Value> {
+        self.new_for_in_iterator(array.into(), Value::NULL, [0, array.len(), 0])
     }
 
-    pub fn walk_keys(&mut self, record: Record) -> Outcome<Value> {
+    pub fn iterate_keys(&mut self, record: Record) -> Outcome<Value> {
         if let Some(table) = record.table() {
-            let positions = table.begin_walk();
+            let positions = table.begin_iteration();
             let counts = [positions.start, positions.end, table.deletions()];
-            return self.new_key_walk(record.into(), table.0.value(Tag::Other), counts);
+            return self.new_for_in_iterator(record.into(), table.0.value(Tag::Other), counts);
         }
         let fields = self.fields(record)?;
         let keys = self.array_of(fields.len(), fields.iter().map(|(key, _)| key.value()))?;
-        self.new_key_walk(record.into(), keys.into(), [0, keys.len(), 0])
+        self.new_for_in_iterator(record.into(), keys.into(), [0, keys.len(), 0])
     }
 
-    fn new_key_walk(&mut self, subject: Value, keys: Value, counts: [usize; 3]) -> Outcome<Value> {
+    fn new_for_in_iterator(&mut self, subject: Value, keys: Value, counts: [usize; 3]) -> Outcome<Value> {
         let [start, end, deletions] = counts.map(|count| Value::word(count as u64));
-        Ok(self.new_object(Kind::KeyWalk, 0, [subject, keys, start, end, deletions])?.value(Tag::Other))
+        Ok(self.new_object(Kind::ForInIterator, 0, [subject, keys, start, end, deletions])?.value(Tag::Other))
     }
 
     /// The first key from `position` on that is still there, and its position.
-    pub fn next_key(&mut self, walk: KeyWalk, position: usize) -> Outcome<Option<(Value, usize)>> {
-        let positions = position.max(walk.count(START))..walk.count(END);
-        let Some(record) = walk.get(SUBJECT).as_record() else {
-            let length = walk.get(SUBJECT).as_array().map_or(0, Array::len);
+    pub fn next_key(&mut self, iterator: ForInIterator, position: usize) -> Outcome<Option<(Value, usize)>> {
+        let positions = position.max(iterator.count(START))..iterator.count(END);
+        let Some(record) = iterator.get(SUBJECT).as_record() else {
+            let length = iterator.get(SUBJECT).as_array().map_or(0, Array::len);
             return Ok((position < positions.end.min(length)).then(|| (position.into(), position)));
         };
-        let table = walk.get(KEYS).object_of_kind(Kind::Table).map(Table);
+        let table = iterator.get(KEYS).object_of_kind(Kind::Table).map(Table);
         let deleted = match table {
-            Some(table) => self.deleted_run(table, positions.clone(), walk.count(DELETIONS))?,
+            Some(table) => self.deleted_run(table, positions.clone(), iterator.count(DELETIONS))?,
             None => positions.start..positions.start,
         };
-        let found = self.first_present(walk, record, table, deleted.end..positions.end)?;
+        let found = self.first_present(iterator, record, table, deleted.end..positions.end)?;
         // This comes last, so that an operation which is set back burns the same fuel again.
         if let Some(table) = table.filter(|_| deleted.len() > 1) {
-            table.note_deleted(deleted, walk.count(DELETIONS));
+            table.note_deleted(deleted, iterator.count(DELETIONS));
         }
         Ok(found)
     }
@@ -96,17 +96,17 @@ impl Heap {
     #[inline]
     fn first_present(
         &mut self,
-        walk: KeyWalk,
+        iterator: ForInIterator,
         record: Record,
         table: Option<Table>,
         positions: Range<usize>,
     ) -> Outcome<Option<(Value, usize)>> {
         for position in positions {
             let (key, is_surely_there) = match table.map(|table| table.get(position)) {
-                None => (walk.get(KEYS).as_array().map(|keys| Key(keys.at(position))), false),
+                None => (iterator.get(KEYS).as_array().map(|keys| Key(keys.at(position))), false),
                 Some(Some(Entry::Alive(key))) => (Some(key), table == record.table()),
                 // A key that was deleted during the walk may have been added again.
-                Some(Some(Entry::Deleted(key, order))) => ((order >= walk.count(DELETIONS)).then_some(key), false),
+                Some(Some(Entry::Deleted(key, order))) => ((order >= iterator.count(DELETIONS)).then_some(key), false),
                 Some(None) => (None, false),
             };
             if let Some(key) = key.filter(|key| key.0.is_text() || key.0.is_number()) {
