@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use pit_linker::Image;
 
-/// An image, with what its heaps share besides.
+/// An image, with the other data that all the heaps which load it share.
 #[derive(Debug)]
 pub struct Code {
     image: Image,
@@ -36,7 +36,7 @@ impl Code {
         self.largest_frame
     }
 
-    /// The memory to count against a heap that loads it. It exists once, so only the first one pays.
+    /// The memory to count against a heap that loads the code. The code is shared, so only the first heap pays.
     pub(crate) fn take_cost(&self) -> usize {
         if self.is_paid_for.swap(true, Ordering::Relaxed) {
             return 0;

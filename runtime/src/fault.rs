@@ -14,7 +14,7 @@ pub enum FaultKind {
     Stone,
     /// Calls that nest too deeply.
     Stack,
-    /// A module that cannot be had.
+    /// A module that cannot be loaded.
     Module,
     /// Source or data that cannot be parsed.
     Syntax,
@@ -53,7 +53,8 @@ pub enum Limit {
     Interrupt,
     /// The script asked for it, with this exit code.
     Exit(i32),
-    /// One operation has passed the allowance of its [`Slice`](crate::Slice). It is then set back, so this stops nothing.
+    /// One operation has passed the allowance of its [`Slice`](crate::Slice). The operation is set back, and the script
+    /// does not stop.
     Overrun,
 }
 
@@ -109,7 +110,7 @@ impl Fault {
         Fault::new(FaultKind::Range, message)
     }
 
-    /// Adds the fix.
+    /// Adds advice on how to mend the error.
     #[must_use]
     pub fn with_help(mut self, text: impl Into<String>) -> Fault {
         if let Cause::Error { help, .. } = &mut *self.0 {

@@ -1,7 +1,7 @@
 //! How a function of the library is written.
 //!
-//! None of them calls a script. One with a callback starts a [`Task`]: a frame that the interpreter steps after each
-//! call. So a callback can pause, recurse or collect like any other code.
+//! No native function calls a script directly. A function that takes a callback starts a [`Task`]: a frame that the
+//! interpreter steps after each call. So a callback can pause, recurse or collect like any other code.
 //!
 //! A function or a step may fail at any charge or allocation and then run again. `limits/account.rs` has the rules.
 
@@ -17,18 +17,18 @@ pub(crate) struct Native {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Implementation {
-    /// One that just gives its result.
+    /// A function that only computes a result.
     Plain(fn(&mut Heap, Arguments) -> Outcome<Value>),
-    /// One that keeps something between calls, and needs no heap.
+    /// A function that keeps state between calls, and needs no heap.
     Stateful(fn(&mut LibraryState, Arguments) -> Outcome<Value>),
-    /// One that may have to call something.
+    /// A function that may have to call another.
     Calling(fn(&mut Heap, Arguments) -> Outcome<Action>),
 }
 
 /// What the library remembers for one machine. It holds no values, since the collector does not visit it.
 #[derive(Default)]
 pub(crate) struct LibraryState {
-    /// It is seeded when it is first used.
+    /// The random generator, which is seeded when it is first used.
     pub random: Option<Random>,
 }
 
@@ -89,12 +89,12 @@ impl Arguments<'_> {
     }
 }
 
-/// What a [`Implementation::Calling`] function wants done.
+/// What an [`Implementation::Calling`] function wants done.
 pub(crate) enum Action {
     Return(Value),
     /// Run a task, whose result is the function's.
     Start(Task),
-    /// Make this call instead. It is a tail call if the function's own was.
+    /// Make this call instead. It is a tail call if the native function was itself tail-called.
     Forward {
         callee: Value,
         this: Value,
@@ -115,7 +115,7 @@ pub(crate) type Step = fn(&mut Heap, &mut Task, Value) -> Outcome<Next>;
 pub(crate) enum Next {
     /// The task is over, with this result.
     Done(Value),
-    /// Call a function. Only [`Task::call`] and its kin make one.
+    /// Call a function. Only [`Task::call`] and the methods like it can make a [`PendingCall`].
     Call(PendingCall),
 }
 
@@ -130,7 +130,7 @@ impl PendingCall {
 }
 
 /// The frame of an intrinsic that is under way. It lies on the stack, so the collector keeps its values current.
-/// Anything that must outlast a step goes in `state`, or in an array that is there.
+/// Anything that must outlast a step goes in `state`, or in an array that `state` holds.
 #[repr(C)]
 pub(crate) struct Task {
     /// What runs next.
@@ -157,7 +157,8 @@ impl Task {
         Action::Start(Task { step, state, result: null, this: null, callee: null, arguments: [null; 3] })
     }
 
-    /// Notes that the state is complete as it is. If the rest of this step is set back, `step` runs in its place.
+    /// Takes a checkpoint, at which the state must be consistent. If the rest of the current step is set back, the task
+    /// resumes at `step`.
     #[inline(always)]
     pub fn checkpoint(&mut self, heap: &mut Heap, step: Step) {
         self.step = step;
@@ -184,7 +185,7 @@ impl Task {
         Next::Call(PendingCall { count: N })
     }
 
-    /// Calls a callback with an element and its index. One from the library gets no index.
+    /// Calls a callback with an element and its index. A callback that is a library function gets no index.
     #[inline(always)]
     pub fn call_back(&mut self, callee: Value, element: Value, index: Value, then: Step) -> Next {
         if callee.is_builtin() { self.call(callee, [element], then) } else { self.call(callee, [element, index], then) }

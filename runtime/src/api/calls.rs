@@ -16,11 +16,11 @@ use crate::native::{Native, Next, Task};
 /// A name that code needs from the engine.
 #[derive(Clone, Copy, Debug)]
 pub enum Import<'a> {
-    /// An intrinsic that the runtime does not have. It needs its value.
+    /// An intrinsic that the runtime does not have. The engine gives its value.
     Intrinsic(&'a str),
-    /// A global of the host. It needs its [cell](HandleScope::cell).
+    /// A global of the host. The engine gives its [cell](HandleScope::cell).
     Global(&'a str),
-    /// A top-level name of an `eval`. It needs a cell, which later code will share.
+    /// A top-level name of an `eval`. The engine gives a cell, which later code will share.
     Declared {
         /// The name.
         name: &'a str,
@@ -114,7 +114,7 @@ impl<'s> HandleScope<'s> {
         }
     }
 
-    /// A function that the host answers for. It owns `content` until it is collected.
+    /// A function that the host implements. It owns `content` until it is collected.
     pub fn host_function(
         &mut self,
         name: &str,
@@ -152,7 +152,7 @@ impl<'s> HandleScope<'s> {
         function.0.function_name().filter(|_| function.0.is_function())
     }
 
-    /// Begins a call, which [`Machine::run`](crate::Machine::run) goes on with.
+    /// Begins a call, which [`Machine::run`](crate::Machine::run) then runs.
     #[inline]
     pub fn begin_call(
         &mut self,
@@ -176,31 +176,31 @@ impl<'s> HandleScope<'s> {
         Local::new(self.machine.host_call().map(|(callee, ..)| callee))
     }
 
-    /// The receiver of that call.
+    /// The receiver of the call that waits for a reply.
     #[inline]
     pub fn receiver(&self) -> Local<'s> {
         Local::new(self.machine.host_call().map(|(_, this, _)| this))
     }
 
-    /// How many arguments that call has.
+    /// The number of arguments of the call that waits for a reply.
     #[inline]
     pub fn argument_count(&self) -> usize {
         self.machine.host_call().map_or(0, |(.., arguments)| arguments.len())
     }
 
-    /// One of them, or `null`.
+    /// An argument of the call that waits for a reply, or `null`.
     #[inline]
     pub fn argument(&self, position: usize) -> Local<'s> {
         Local::new(self.machine.host_call().and_then(|(.., arguments)| arguments.get(position).copied()))
     }
 
-    /// Ends that call with its result.
+    /// Ends the call that waits for a reply, with its result.
     #[inline(always)]
     pub fn return_value(&mut self, value: Local<'s>) {
         self.machine.return_from_host(value.0);
     }
 
-    /// Ends that call in any way.
+    /// Ends the call that waits for a reply, in any of the ways that a [`Reply`] describes.
     pub fn reply(&mut self, reply: Reply<'s>) {
         match reply {
             Reply::Return(value) => self.return_value(value),

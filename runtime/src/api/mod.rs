@@ -18,8 +18,8 @@ use crate::limits::Reservation;
 
 /// Ties a value to one scope. The lifetime can neither shrink nor grow, so scopes cannot be mixed up.
 ///
-/// The raw pointer also ties both to one thread. A [`Local`] reads the heap without borrowing the scope, which would
-/// race with a write by the scope on another thread.
+/// The raw pointer also ties the scope and its values to one thread. A [`Local`] reads the heap without borrowing the
+/// scope, which would race with a write by the scope on another thread.
 type Brand<'s> = PhantomData<*mut &'s ()>;
 
 /// Access to a heap, during which it is not collected. It cannot be lent to another thread:
@@ -87,15 +87,16 @@ impl<'s> HandleScope<'s> {
         self.machine.handles.get(handle).map(Local::new)
     }
 
-    /// Lets the call that waits for a reply be set back, if it fails for lack of room or is too long for its slice. It is
-    /// then answered again from the start, so it must have no effect until [`HandleScope::forbid_restart`].
+    /// Lets the call that waits for a reply be set back, if it fails for lack of room or is too long for its slice. The
+    /// call is then answered again from the start, so it must have no effect until [`HandleScope::forbid_restart`].
     #[inline]
     pub fn allow_restart(&mut self) {
         self.heap().account.set_restartable(true);
         self.heap().account.checkpoint();
     }
 
-    /// Says that what follows cannot be done twice. It may pass the cap, which is checked once the scope is over.
+    /// Says that what follows cannot be done twice. That work may pass the cap, which is checked once the scope is
+    /// over.
     #[inline]
     pub fn forbid_restart(&mut self) {
         self.heap().account.set_restartable(false);
@@ -177,7 +178,7 @@ impl Local<'_> {
     /// The number, if it is an integer of at most 2^53 in size.
     #[inline]
     pub fn as_exact_integer(self) -> Option<i64> {
-        /// Adding this leaves a small integer in the low bits, sooner than a conversion that saturates would.
+        /// Adding this leaves a small integer in the low bits, which is quicker than a saturating conversion.
         const SHIFT: f64 = (3_u64 << 51) as f64;
         let (number, shifted) = (self.0.float(), self.0.float() + SHIFT);
         if number.abs() < SHIFT / 4.0 {

@@ -15,18 +15,18 @@ use crate::limits::{BYTES_PER_FUEL, Reservation};
 /// About what a parcel takes besides its contents: itself, and its place in a mailbox that grows by doubling.
 const OVERHEAD: usize = 384;
 
-/// A text of up to this length can be the key of a shape. Whether two of those are one object depends on the collector,
-/// so copying one burns no fuel.
+/// A text of up to this length can be the key of a shape. Whether two such texts are one object depends on the
+/// collector, so copying them must burn no fuel.
 const LONGEST_FREE_TEXT: usize = 64;
 
-/// A message with fewer items is not searched for a short text that it repeats.
+/// Repeats of a short text are looked for only once the parcel has this many items.
 const FEW_ITEMS: usize = 32;
 
 const SIMPLE_FIELDS: usize = 6;
 
 /// A copy of a message that belongs to no heap. It counts against the cap on memory until it is dropped.
 ///
-/// It is one word, since it is moved several times on its way, and every mailbox has room for a few.
+/// A parcel is one word, since it is moved several times on its way, and every mailbox has room for a few.
 #[derive(Debug)]
 pub struct Parcel(Box<Contents>);
 
@@ -60,7 +60,8 @@ enum Item {
     },
     Array(usize),
     Record(usize),
-    /// The n-th of the items that are neither immediates nor repeats. So shared parts stay shared, and cannot multiply.
+    /// A repeat of an earlier item, by its number among the items that are neither immediates nor repeats. Shared parts
+    /// thus stay shared, and cannot make the copy grow exponentially.
     BackReference(usize),
 }
 
@@ -148,7 +149,8 @@ impl<'s> HandleScope<'s> {
 }
 
 impl Packer<'_> {
-    /// Packs the commonest message, a few fields with nothing nested, without a work list. Tells whether it is one.
+    /// Packs the commonest message, a few fields with nothing nested, without a work list. Tells whether the message is
+    /// of that kind.
     #[inline]
     fn pack_simple(&mut self) -> Outcome<bool> {
         let record = self.message.as_record().filter(|record| record.prototype().is_none());
@@ -278,7 +280,7 @@ impl Packer<'_> {
     }
 }
 
-/// Adds to a buffer of the parcel, and gives where.
+/// Adds to a buffer of the parcel, and gives the range that was added.
 fn append<T: Copy>(heap: &mut Heap, buffer: &mut Vec<T>, more: &[T]) -> Outcome<Range<usize>> {
     heap.make_room(buffer, more.len())?;
     buffer.extend_from_slice(more);

@@ -50,7 +50,7 @@ impl Array {
         self.get(index).unwrap_or(Value::NULL)
     }
 
-    /// As many elements as there are now. One that is removed meanwhile reads as `null`.
+    /// Iterates over the array's present length. An element that is removed meanwhile reads as `null`.
     #[inline]
     pub fn iter(self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone {
         (0..self.len()).map(move |index| self.at(index))
@@ -71,7 +71,7 @@ impl Array {
         if self.is_stone() { Err(Fault::stone(self.into())) } else { Ok(()) }
     }
 
-    /// Removes the last element, unless the array is stone. An empty one gives `null`.
+    /// Removes the last element, unless the array is stone. An empty array gives `null`.
     #[inline(always)]
     pub fn try_pop(self) -> Option<Value> {
         if self.is_stone() {
@@ -146,7 +146,8 @@ impl Heap {
         self.wrap(buffer, length)
     }
 
-    /// A count that no array can hold is a lack of memory, whatever the fuel.
+    /// Charges for `count` elements. A count that no array can hold fails for lack of memory, however much fuel is
+    /// left.
     #[inline]
     fn charge_elements(&mut self, count: usize) -> Outcome<()> {
         self.charge_bytes(Header::checked(Kind::Values, count)?.length() * WORD)
@@ -162,7 +163,8 @@ impl Heap {
         self.array_of(values.len(), values.iter().copied())
     }
 
-    /// The array for a literal, if the nursery has room. An empty one is about to be appended to.
+    /// The array for a literal, if the nursery has room. An empty array gets spare capacity, since it is likely to be
+    /// appended to.
     #[inline(always)]
     pub fn try_array_literal(&mut self, values: &[Value]) -> Option<Array> {
         let capacity = if values.is_empty() { 4 } else { values.len() };
@@ -216,14 +218,14 @@ impl Heap {
         Ok(())
     }
 
-    /// The buffer's words past the length are always null, so they need no filling.
+    /// Extends the array with nulls. The buffer's words past the length are always null, so they need no filling.
     fn lengthen(&mut self, array: Array, length: usize) -> Outcome<()> {
         self.charge_elements(length - array.len())?;
         let capacity = array.buffer().header().length();
         if length > capacity {
             self.check_amortized_copy(array.len() * WORD)?;
             let ample = if capacity < super::LARGE_WORDS { 2 * capacity } else { capacity + capacity / 2 };
-            // Near the cap, spare room must not be what fails.
+            // Near the cap, take less spare capacity, so that it does not make the allocation fail.
             let ample = ample.min(self.budget().memory_left() / WORD).max(capacity + capacity / 16);
             // SAFETY: the elements are the first words of the buffer, and nothing changes them during the copy.
             let elements = unsafe { std::slice::from_raw_parts(array.buffer().start().add(1), array.len()) };

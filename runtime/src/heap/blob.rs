@@ -45,7 +45,7 @@ impl Heap {
         Ok(Blob(blob))
     }
 
-    /// A blob of the first `bits` of `bytes`, whose other bits are zero.
+    /// A blob of the first `bits` bits of `bytes`. Any further bits in their last byte must be zero.
     pub fn blob_from(&mut self, bytes: &[u8], bits: usize) -> Outcome<Blob> {
         let blob = self.new_blob(bits)?;
         self.extend_blob(blob, bits)?.copy_from_slice(&bytes[..bits.div_ceil(8)]);

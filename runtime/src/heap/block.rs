@@ -26,7 +26,7 @@ impl Block {
         (block.end().expose_provenance() >> 48 == 0).then_some(block)
     }
 
-    /// A block that can later serve for a somewhat larger object. The pages beyond this one's are not touched.
+    /// A block that can later serve for a somewhat larger object. The pages beyond `words` are not touched until then.
     pub fn reusable(words: usize) -> Option<Block> {
         let step = if words * WORD >= REUSED_BYTES { words.next_power_of_two() / 8 } else { 1 };
         let mut block = Block::new(words.next_multiple_of(step))?;
@@ -99,14 +99,16 @@ impl Drop for Block {
     }
 }
 
-/// An allocator maps a block of this size by itself, and unmaps it when it is freed. Each use then faults every page in.
+/// Blocks of at least this size are worth reusing. The allocator maps such a block separately and unmaps it when it is
+/// freed, so each new block would fault all its pages in.
 const REUSED_BYTES: usize = 128 << 10;
 
 /// The most that one heap keeps in spare blocks.
 const MAX_SPARE_BYTES: usize = 64 << 20;
 const MAX_SPARE_BLOCKS: usize = 32;
 
-/// The large blocks that the last full collection freed. They count against the cap, and go when room is short.
+/// The large blocks that the last full collection freed. They count against the cap, and are freed when memory is
+/// short.
 #[derive(Default)]
 pub(super) struct SpareBlocks(Option<Box<(Vec<Block>, Reservation)>>);
 
@@ -115,7 +117,7 @@ impl SpareBlocks {
         self.0.as_ref().map_or(0, |spare| spare.1.bytes())
     }
 
-    /// Keeps some of `dead` in place of the blocks that it had.
+    /// Frees the spare blocks, and keeps some of the `dead` blocks in their place.
     pub fn replace_with(&mut self, mut dead: Vec<Block>, budget: &Arc<Budget>) {
         self.0 = None;
         let mut memory = Reservation::new(Arc::clone(budget));
@@ -130,7 +132,8 @@ impl SpareBlocks {
         self.0 = (!dead.is_empty()).then(|| Box::new((dead, memory)));
     }
 
-    /// A spare block for `words`, if one fits closely. If none does, that much is freed, so that the peak stays the same.
+    /// A spare block for `words`, if one fits closely. Otherwise, for a large request, it frees spare blocks of about
+    /// that size in all, so that the caller's new block does not raise the peak.
     pub fn take(&mut self, words: usize) -> Option<Block> {
         let (bytes, (blocks, memory)) = (words * WORD, &mut **self.0.as_mut()?);
         let fits = |block: &Block| (bytes..=bytes + bytes / 2).contains(&block.allocated_bytes);

@@ -28,7 +28,8 @@ impl Heap {
         self.charge(bytes / BYTES_PER_FUEL)
     }
 
-    /// Comes before copying that burns no fuel, since it is amortized. A long copy can still be set back or stopped.
+    /// Checks the limits before a copy that burns no fuel because its cost is amortized. A long copy can thus still be
+    /// set back or stopped.
     #[inline]
     pub(super) fn check_amortized_copy(&mut self, bytes: usize) -> Outcome<()> {
         if bytes < LARGE_WORDS * WORD {

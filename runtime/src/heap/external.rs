@@ -15,9 +15,9 @@ const OVERHEAD: usize = 96;
 pub(crate) enum ExternalKind {
     /// A function of the host. Its payload is its name.
     Function,
-    /// The same, but a part of the library.
+    /// A function of the host that is a part of the library.
     Builtin,
-    /// A part of the library that has two parameters.
+    /// A `Builtin` that has two parameters.
     BuiltinOfTwo,
     /// An object of the host. Its payload is an array of three records: methods, getters and setters.
     Object,
@@ -32,7 +32,7 @@ pub(crate) struct External(Object);
 
 pub(super) struct ExternalEntry {
     pub object: Value,
-    /// It is `None` while the host has borrowed it.
+    /// What the external owns. It is `None` while the host has borrowed it.
     content: Option<Box<dyn Any + Send>>,
     pub bytes: usize,
 }
@@ -96,7 +96,8 @@ impl Heap {
         bytes: usize,
     ) -> Outcome<External> {
         let position = self.externals.free.last().map_or(self.externals.entries.len(), |&free| free as usize);
-        // It starts old, so that only a full collection has to look at the table.
+        // The object is allocated in the old generation, so that only a full collection has to sweep the table of
+        // externals.
         let object = self.allocate_old(Header::checked(Kind::External, position)?.with_extra(kind as u16))?;
         // SAFETY: the object is new, and has one word.
         unsafe { object.init(0, [payload]) };
@@ -117,7 +118,7 @@ impl Heap {
         self.externals.entries[external.0.header().length()].as_ref()?.content.as_ref()?.downcast_ref()
     }
 
-    /// The place of what the external owns, to take it out and put it back.
+    /// The slot that holds what the external owns, so that the host can take the content out and put it back.
     #[inline]
     pub fn content_slot(&mut self, external: External) -> Option<&mut Option<Box<dyn Any + Send>>> {
         Some(&mut self.externals.entries[external.0.header().length()].as_mut()?.content)

@@ -21,7 +21,8 @@ fn word_address<T>(word: Value) -> *const T {
     with_exposed_provenance(word.bits() as usize)
 }
 
-/// An image as one heap has loaded it: its statics. It never moves, so the interpreter can point into it.
+/// An image as one heap has loaded it, which holds the image's statics. An instance never moves, so the interpreter can
+/// point into it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Instance(Object);
 
@@ -100,7 +101,8 @@ impl Closure {
         self.0.header().has(Closure::HAS_REST)
     }
 
-    /// Whether `count` arguments and no receiver fill the frame as they are.
+    /// Whether a call with `count` arguments can enter the closure without adapting them: no parameter is missing, and
+    /// the function has no rest parameter and does not use `this`.
     #[inline(always)]
     pub fn accepts_unadapted(self, count: u8) -> bool {
         usize::from(count) >= self.0.header().extra()
@@ -145,12 +147,12 @@ impl Closure {
     }
 }
 
-/// The captured variables of one scope, after a pointer to the environment around it.
+/// The captured variables of one scope. Its first word points at the enclosing environment.
 #[derive(Clone, Copy)]
 pub(crate) struct Environment(Object);
 
 impl Environment {
-    /// The environment that is `depth` out from `innermost`.
+    /// The environment that is `depth` levels out from `innermost`.
     ///
     /// # Safety
     /// `innermost` starts a chain of more than `depth` environments.
@@ -203,7 +205,8 @@ pub(crate) enum GeneratorState {
     Ended,
 }
 
-/// A frame that is set aside: where to go on, its instance, how many slots are saved, and those slots.
+/// A generator and its saved frame. Its words are the address to resume at, the instance, the number of saved slots,
+/// and those slots.
 #[derive(Clone, Copy)]
 pub(crate) struct Generator(pub(super) Object);
 
@@ -228,7 +231,7 @@ impl Generator {
         Instance(unsafe { self.0.child(1) })
     }
 
-    /// Lets go of the saved slots, which mean nothing unless it is suspended.
+    /// Clears the saved slots, which are stale unless the generator is suspended.
     pub(super) fn clear_slots(self) {
         // SAFETY: these words are the rest of the generator.
         unsafe { self.0.init(Generator::SLOTS, repeat_n(Value::NULL, self.0.header().length() - Generator::SLOTS)) };
@@ -314,7 +317,8 @@ impl Heap {
     /// An instance with the given statics.
     ///
     /// # Safety
-    /// There is one for each of the image's: a text for a field, an array for a template, and zero for a cache.
+    /// `statics` has a value for each static of the image: a text for a field, an array for a template, and zero for a
+    /// cache.
     pub unsafe fn new_instance(&mut self, code: &Arc<Code>, statics: &[Value]) -> Outcome<Instance> {
         let owner = self.new_external(ExternalKind::Code, Value::NULL, Box::new(Arc::clone(code)), code.take_cost())?;
         let instance = self.allocate_pinned(Header::checked(Kind::Instance, Instance::STATICS + statics.len())?)?;

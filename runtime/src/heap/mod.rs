@@ -3,15 +3,16 @@
 //! The `unsafe` code here rests on these rules.
 //!
 //! 1. Allocating never collects. It asks for a collection, which the interpreter runs before its next instruction.
-//! 2. So a value, or a view of one, is good as long as the `Heap` is borrowed. Nothing keeps one longer, except in the
-//!    roots that `Machine::collect` visits.
+//! 2. So a value, or a view of one, is valid as long as the `Heap` is borrowed. Nothing keeps a value longer, except in
+//!    the roots that `Machine::collect` visits.
 //! 3. A value with a pointer's tag points at an object of that tag's kinds, and the header gives the object's size.
 //! 4. Every scanned word of an object is initialised before the allocating function returns.
 //! 5. Every store into an existing object goes through [`Heap::store`]. A new object needs no barrier, since the next
 //!    collection scans it wherever it lies.
 //!
-//! Since nothing can be collected in the middle of an operation, one that finds no room is *set back*: it fails, the
-//! interpreter collects, and the operation starts again. `limits/account.rs` says what that asks of native code.
+//! Since nothing can be collected in the middle of an operation, an operation that finds no room is *set back*: it
+//! fails, the interpreter collects, and the operation starts again. `limits/account.rs` says what that asks of native
+//! code.
 
 mod array;
 mod blob;
@@ -47,7 +48,7 @@ use crate::limits::{Account, Budget};
 
 const WORD: usize = size_of::<Value>();
 
-/// A heap starts this small, since a process may have 100,000 of them.
+/// A heap starts this small, since a process may have 100,000 heaps.
 const FIRST_BLOCK_WORDS: usize = 128;
 
 /// An object of this many words gets a block of its own, and is never copied.
@@ -68,13 +69,13 @@ pub(crate) struct Heap {
     wants_collection: bool,
     nursery: Block,
     old: Vec<Block>,
-    /// The block and word from which old objects are new since the last collection.
+    /// The block and word at which the old objects that were allocated since the last collection start.
     unscanned: (usize, usize),
     pinned: Vec<Block>,
     /// How many pinned objects there were after the last collection.
     scanned_pinned: usize,
     spare: SpareBlocks,
-    /// The old slots that may point into the nursery.
+    /// The remembered set: the old slots that may point into the nursery.
     remembered: Vec<*mut Value>,
     shapes: record::shape::Shapes,
     externals: external::Externals,
@@ -186,7 +187,7 @@ impl Heap {
     fn allocate_old(&mut self, header: Header) -> Outcome<Object> {
         let words = header.words();
         if self.old.last().is_none_or(|block| block.room() < words) {
-            // Near the cap, the part of a block that would stay empty must not be what fails.
+            // Near the cap, take a smaller block, so that its unused part does not make the allocation fail.
             let size = Block::size_after(self.old.last(), words).min(self.budget().memory_left() / WORD / 2);
             let block = self.new_block(size.max(words))?;
             self.old.push(block);
@@ -223,7 +224,7 @@ impl Heap {
         value.is_pointer() && !self.nursery.contains(slot.addr()) && self.nursery.contains(value.payload() as usize)
     }
 
-    /// Stores `value`, unless the collector would have to be told.
+    /// Stores `value` with the write barrier, unless the remembered set would have to grow. Tells whether it has.
     ///
     /// # Safety
     /// `slot` is a scanned word of a live object.

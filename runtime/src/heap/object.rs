@@ -6,8 +6,8 @@ use super::WORD;
 use super::value::{Tag, Value};
 use crate::fault::{Limit, Outcome};
 
-/// The most elements in an array, characters in a text or fields in a record. A header holds 32 bits of length, and
-/// must not look like a pointer, which marks an object that has moved.
+/// The most elements in an array, characters in a text or fields in a record. A header has 32 bits for the length, but
+/// the top bit stays clear so that no header looks like a forwarding address.
 pub(crate) const MAX_LENGTH: usize = i32::MAX as usize;
 
 /// What an object is. The comments give the words after the header.
@@ -16,15 +16,15 @@ pub(crate) const MAX_LENGTH: usize = i32::MAX as usize;
 pub(super) enum Kind {
     /// Hash, characters.
     Text = 1,
-    /// Hash, the `Text` or `Bytes` that holds its characters, and their offset there.
+    /// Hash, the backing `Text` or `Bytes` that holds its characters, and their offset there.
     View,
-    /// The work done on it, and its two halves. `extra` is its height.
+    /// The count of node visits that `rope.rs` keeps, and its two halves. `extra` is its height.
     Rope,
-    /// A word that is not used, so that the bytes start where a `Text`'s do, then `length` words of them.
+    /// A word that is not used, so that the bytes start where a `Text`'s do, then `length` words of bytes.
     Bytes,
-    /// The `Values` whose start are its elements.
+    /// The `Values` buffer that holds its elements.
     Array,
-    /// Prototype, the `Values` or `Table` with further fields, then `extra` fields. `length` is the shape.
+    /// Prototype, the overflow slots (`Values`) or the `Table`, then `extra` inline fields. `length` is the shape.
     Record,
     /// Identity, the four counts that `table.rs` names, `length` keys and values, then the hash index.
     Table,
@@ -32,7 +32,7 @@ pub(super) enum Kind {
     Closure,
     /// The number of bits, and their `Bytes`.
     Blob,
-    /// One value for the host. `length` is the position of what it holds outside the heap.
+    /// One value for the host. `length` is its position in the heap's table of externals.
     External,
     // The rest have `length` values.
     Values,
@@ -52,7 +52,7 @@ impl Header {
     pub const PINNED: u8 = 1;
     pub const MARKED: u8 = 2;
     pub const STONE: u8 = 4;
-    /// This flag and those above it mean something else for each kind.
+    /// This flag and those above it have a different meaning for each kind of object.
     pub const FIRST_KIND_FLAG: u8 = 8;
     /// A text whose characters take four bytes each.
     pub const WIDE: u8 = Header::FIRST_KIND_FLAG;
@@ -227,7 +227,7 @@ impl Object {
     /// Writes words without the barrier.
     ///
     /// # Safety
-    /// They are in the object, which is new unless none of the values is a pointer.
+    /// The words are in the object. Either the object is new, or none of the values is a pointer.
     #[inline(always)]
     pub unsafe fn init(self, first: usize, values: impl IntoIterator<Item = Value>) {
         for (offset, value) in values.into_iter().enumerate() {
@@ -253,7 +253,7 @@ impl Value {
         self.object_tagged(Tag::Other).filter(|object| object.header().kind() == kind)
     }
 
-    /// Whether it cannot be changed. Only arrays, records and blobs ever can.
+    /// Whether the value is immutable. Only arrays, records and blobs can be mutable.
     pub fn is_stone(self) -> bool {
         self.freezable().is_none_or(|object| object.header().has(Header::STONE))
     }

@@ -1,10 +1,10 @@
-//! Values: eight bytes each.
+//! Values, which are NaN-boxed in eight bytes.
 //!
 //! A number is its own bits. No value is NaN or infinite, so those bit patterns are free for everything else: the top
-//! 16 bits are a tag, and the other 48 a payload. Arithmetic on such a value gives NaN, so one test of the result checks
-//! both operands and the range.
+//! 16 bits are a tag, and the other 48 a payload. Arithmetic on such a value gives NaN, so one test of the result
+//! checks both operands and the range.
 //!
-//! A value that points into the heap is good until the next collection. Collections happen only between instructions,
+//! A value that points into the heap is valid until the next collection. Collections happen only between instructions,
 //! in a method of `Machine`, so code that has just the `Heap` can hold values freely and needs no roots.
 //!
 //! No safe function makes a value out of arbitrary bits, so no safe code can forge a pointer.
@@ -13,7 +13,7 @@
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u16)]
 pub(crate) enum Tag {
-    // The tag below this one is taken by `null` and the logicals.
+    // The tag just below `ShortText` is taken by `null` and the logicals.
     /// The payload is up to five characters, and then their number.
     ShortText = 0xfff2,
     /// The payload is the address of a static function of the library.
@@ -74,8 +74,8 @@ impl Value {
         Value(tag.bits() | payload)
     }
 
-    /// A word that no script sees, such as a count, a hash or an address in the code. It has 63 bits, so it has no tag, and
-    /// the collector passes over it. [`Value::bits`] reads it back.
+    /// A word that no script sees, such as a count, a hash or an address in the code. It has only 63 bits, so it cannot
+    /// have a tag, and the collector passes over it. [`Value::bits`] reads it back.
     #[inline(always)]
     pub const fn word(bits: u64) -> Value {
         debug_assert!(bits >> 63 == 0);
@@ -205,7 +205,7 @@ impl Value {
         Value(Tag::Actor.bits() | Value(id).payload())
     }
 
-    /// The mark of a deleted entry, with 48 bits of the table's own.
+    /// The mark of a deleted entry, with a 48-bit payload that the table defines.
     pub(super) fn tombstone(note: u64) -> Value {
         Value(Tag::Tombstone.bits() | Value(note).payload())
     }
@@ -214,7 +214,7 @@ impl Value {
         self.has_tag(Tag::Actor).then(|| self.payload())
     }
 
-    /// The language's `==`, for values that are not ropes. `Heap::equal` takes any, and charges for long texts.
+    /// The language's `==`, for values that are not ropes. `Heap::equal` takes ropes too, and charges for long texts.
     #[inline]
     pub fn equals(self, other: Value) -> bool {
         self == other || self.float() == other.float() || self.is_same_long_text(other)

@@ -2,7 +2,7 @@
 
 use std::iter;
 
-/// The widest fit.
+/// The most bits in a *fit*, which is an unsigned integer of a given width.
 pub(crate) const MAX_FIT_BITS: usize = 64;
 
 /// In the text coding, each byte holds 7 bits of a number, and its top bit says that more follow.
@@ -163,7 +163,7 @@ impl<'a> BitWriter<'a> {
         self.length.next_multiple_of(8) - self.length
     }
 
-    /// Claims the next `count` bytes. Unless that is none, the string must end on a byte's boundary.
+    /// Claims the next `count` bytes. Unless `count` is zero, the string must end on a byte's boundary.
     fn whole_bytes(&mut self, count: usize) -> &mut [u8] {
         let first = self.length / 8;
         self.length += 8 * count;

@@ -35,7 +35,7 @@ impl Random {
 
     /// An integer in [0, `bound`), each equally likely.
     pub(crate) fn whole(&mut self, bound: NonZeroU64) -> u64 {
-        // Without the lowest 2^64 mod `bound` words, every remainder comes from equally many.
+        // Rejecting the lowest 2^64 mod `bound` words leaves equally many words for every remainder.
         let surplus = bound.get().wrapping_neg() % bound;
         loop {
             let word = self.word();

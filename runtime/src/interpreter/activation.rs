@@ -13,10 +13,11 @@ use crate::fault::{Fault, FaultKind, Limit, Outcome};
 use crate::heap::Value;
 use crate::native::Task;
 
-/// How often a host function may call back into a script that calls it. Each time takes native stack.
+/// How deeply calls from the host may nest. Each level takes native stack.
 const MAX_ACTIVATIONS: usize = 64;
 
-/// The frame that a call from the host starts with: its result, then the slot below the callee's arguments.
+/// The size of the frame that a call from the host starts with. It has a slot for the result, and then the slot below
+/// the callee's arguments.
 const HOST_FRAME_SLOTS: usize = 2;
 
 /// A call from the host that is under way. The frame below its own remembers where the machine was before.
@@ -74,7 +75,7 @@ pub(super) enum State {
 }
 
 impl State {
-    /// The call that has its arguments on the stack, and has not begun.
+    /// The call whose arguments are on the stack, but which has not begun.
     #[inline]
     pub fn pending_call(&self) -> Option<&SavedCall> {
         match self {
@@ -93,7 +94,8 @@ impl State {
     }
 }
 
-/// A [`Call`] of a host function, or one that is set back. It has positions for pointers, since the stack may move.
+/// A [`Call`] that waits for the host or has been set back. It holds stack positions in place of pointers, since the
+/// stack may move meanwhile.
 #[derive(Clone, Copy)]
 pub(super) struct SavedCall {
     pub callee: Value,
@@ -103,7 +105,8 @@ pub(super) struct SavedCall {
     out: usize,
     resume: *const u8,
     is_tail: bool,
-    /// For a property, which is no call to the verifier, the top of the stack afterwards.
+    /// For the getter or setter of a host object, the top of the stack afterwards. The instruction is then a field
+    /// access, which does not leave the stack as a call does.
     top: Option<usize>,
 }
 
@@ -123,7 +126,7 @@ impl SavedCall {
 }
 
 impl Machine {
-    /// The position of the first slot that nothing needs.
+    /// The position of the first stack slot above all that are in use.
     #[inline]
     pub(super) fn top(&self) -> usize {
         match self.activations.last().map(|activation| activation.state.pending_call()) {
@@ -191,7 +194,7 @@ impl Machine {
         }
     }
 
-    /// Begins a call, which [`Machine::run`] goes on with.
+    /// Begins a call, which [`Machine::run`] then runs.
     #[inline]
     pub(crate) fn begin_call(
         &mut self,
@@ -269,14 +272,15 @@ impl Machine {
         self.waiting().map(|call| (call.callee, call.this, unsafe { call.call(&self.stack).arguments() }.0))
     }
 
-    /// Takes up the call that waits for the host, if there is one and the script may go on.
+    /// Ends the wait for the host, and gives the call that waited. It gives `None` if there is no such call, or if a
+    /// limit stops the script.
     ///
     /// The host's work burns no fuel, so the clock and the interrupt are looked at after every call.
     #[inline(always)]
     fn stop_waiting(&mut self) -> Option<SavedCall> {
         let state = &mut self.activations.latest.as_mut()?.state;
         let &mut State::Waiting(waiting) = state else { return None };
-        // A waiting state owns nothing, and forgetting it spares a call.
+        // A waiting state owns nothing, and forgetting it avoids a call of the drop code.
         std::mem::forget(std::mem::replace(state, State::Running));
         if let Err(limit) = self.heap.account.check_limits() {
             self.raise(limit.into());
@@ -290,23 +294,24 @@ impl Machine {
     #[inline(never)]
     pub(crate) fn return_from_host(&mut self, value: Value) {
         let Some(waiting) = self.stop_waiting() else { return };
-        // SAFETY: the call was good when it began to wait, and the frames below it have not changed.
+        // SAFETY: the call was valid when it began to wait, and the frames below it have not changed.
         unsafe { self.complete(&waiting.call(&self.stack), value) };
         if let Some(top) = waiting.top {
             self.sp = self.stack.slot(top);
         }
     }
 
-    /// Disrupts from the call that waits with an engine error, or sets it back.
+    /// Fails the call that waits for the host with an engine error, or sets that call back.
     pub(crate) fn fail_from_host(&mut self, fault: Fault) {
         if let Some(waiting) = self.stop_waiting() {
             self.fail(fault, Operation::Answer(waiting));
         }
     }
 
-    /// Disrupts from the call that waits, with what ended a call that the host made meanwhile.
+    /// Fails the call that waits for the host, with the failure of an inner call that the host made meanwhile.
     pub(crate) fn pass_on_from_host(&mut self, reason: Result<Value, Fault>, trace: Vec<Place>) {
-        // A limit that the inner call reached is still reached, and this is where it was met first.
+        // A limit that stopped the inner call is still reached. Raising it afresh would lose the inner call's trace,
+        // which shows where the limit was first met.
         let reached = self.heap.account.check_limits().err();
         let is_that_limit = reached.is_some() && reason.as_ref().is_err_and(|fault| fault.limit() == reached);
         if (is_that_limit && self.waiting().is_some()) || self.stop_waiting().is_some() {

@@ -1,4 +1,4 @@
-//! Calls of anything, in full. The handlers shortcut only that of a closure with enough arguments.
+//! The general path for calls of any kind. The handlers have a fast path only for a closure with enough arguments.
 
 use super::activation::SavedCall;
 use super::retry::Operation;
@@ -67,7 +67,8 @@ impl Machine {
         }
     }
 
-    /// Whether there is fuel for a call, a free frame, and room for one whose arguments start here.
+    /// Whether a call can take the fast path: there is fuel, a free [`Frame`], and room for a frame's slots at
+    /// `arguments`.
     #[inline(always)]
     pub(super) fn can_enter(&self, arguments: *mut Value) -> bool {
         self.heap.account.meter.countdown > 0
@@ -167,12 +168,12 @@ impl Machine {
         Ok(())
     }
 
-    /// Calls what needs more than a frame or a plain function.
+    /// Calls anything but a closure, a host function, or a native function that only gives a result.
     unsafe fn invoke_other(&mut self, call: Call) -> Outcome<()> {
         let mut replacement = None;
         // SAFETY: `invoke` vouches for the call.
         match (unsafe { self.follow_call(call, &mut replacement) }, replacement) {
-            // The instruction's own arguments have been overwritten, so it is the later call that runs again.
+            // The instruction's own arguments have been overwritten, so a setback must repeat the replacement call.
             (Err(fault), Some(replacement)) => {
                 self.fail(fault, Operation::Call(replacement));
                 Ok(())
@@ -181,7 +182,8 @@ impl Machine {
         }
     }
 
-    /// Makes a call. It loops, since one call can turn into another, which it then notes in `replacement`.
+    /// Makes a call. It loops because a call can turn into another call, as `apply` does. It saves the latest such call
+    /// in `replacement`.
     #[inline(always)]
     unsafe fn follow_call(&mut self, mut call: Call, replacement: &mut Option<SavedCall>) -> Outcome<()> {
         // SAFETY: `invoke` vouches for the call, and each change to it makes room first.
@@ -260,7 +262,7 @@ impl Machine {
     unsafe fn start_task(&mut self, task: Task, mut call: Call) -> Outcome<()> {
         self.ensure_stack(&mut call, 0)?;
         self.push_caller(&call)?;
-        // SAFETY: a frame fits at the arguments, and a task is no larger than one.
+        // SAFETY: a frame fits at the arguments, and the stack's margin has room for a task as it has for any frame.
         unsafe { call.arguments.cast::<Task>().write(task) };
         self.cursor = Cursor { ip: RESUME_TASK, fp: call.arguments, ..self.cursor };
         Ok(())
@@ -273,7 +275,8 @@ impl Machine {
     #[inline(always)]
     pub(super) unsafe fn resume_task(&mut self) -> Outcome<()> {
         let fp = self.cursor.fp;
-        // SAFETY: only `start_task` makes such a frame. A callee's frame starts at the task's arguments, above the rest.
+        // SAFETY: only `start_task` makes such a frame. A callee's frame starts at the task's arguments, above the
+        // task's other fields.
         unsafe {
             let task = &mut *fp.cast::<Task>();
             match (task.step)(&mut self.heap, task, task.result())? {

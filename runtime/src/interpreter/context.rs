@@ -1,5 +1,5 @@
-//! What a handler sees: the instruction in hand, whichever form it has. The table of instructions says where its inputs
-//! and its result are, and all of that is worked out at compile time.
+//! What a handler sees: the current instruction, in any addressing mode. The table of instructions says where its
+//! inputs and its result are, and all of that is worked out at compile time.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
@@ -32,7 +32,7 @@ impl Location {
 enum Input {
     Slot(Location),
     Static(Location),
-    /// So many slots into the inputs that no operand names.
+    /// The input at this position among those that no operand names.
     Unnamed(usize),
 }
 
@@ -53,7 +53,7 @@ impl Input {
     }
 }
 
-/// How many inputs are neither named nor counted.
+/// The number of inputs that no operand names, without the variadic ones.
 const fn fixed_unnamed_inputs<M: AddressingMode>() -> usize {
     match M::OP.position(Operand::Base) {
         Some(_) => M::OP.operation().info().pops as usize - M::OP.named_inputs(),
@@ -61,7 +61,8 @@ const fn fixed_unnamed_inputs<M: AddressingMode>() -> usize {
     }
 }
 
-/// An instruction of the mode `M`, about to be run. Having one is the proof that its methods rest on.
+/// An instruction in the addressing mode `M` that is about to run. The methods are safe because the unsafe constructor
+/// requires the cursor to be at such an instruction.
 pub(super) struct SlowContext<'m, M> {
     pub cursor: Cursor,
     pub machine: &'m mut Machine,
@@ -117,7 +118,8 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         self.read_or_zero(const { Location::of::<M>(Operand::Int) }) as i32
     }
 
-    /// The first of the inputs that no operand names.
+    /// The address of the first input that no operand names. Such inputs start at the base operand if there is one, and
+    /// otherwise lie on top of the stack.
     #[inline(always)]
     pub fn unnamed_inputs(&self) -> *mut Value {
         match const { Location::of::<M>(Operand::Base) } {
@@ -144,13 +146,14 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         (self.input::<0>(), self.input::<1>())
     }
 
-    /// The first of the inputs that the count is of.
+    /// The address of the first variadic input.
     #[inline(always)]
     pub fn variadic_start(&self) -> *mut Value {
         self.unnamed_inputs().wrapping_add(const { fixed_unnamed_inputs::<M>() })
     }
 
-    /// The inputs that the count is of. The stack stays as it is while the heap alone is used.
+    /// The variadic inputs, whose number is the count operand. Using the heap beside them is safe, since the heap
+    /// cannot change the stack.
     #[inline(always)]
     pub fn variadic_inputs(&mut self) -> (&mut Heap, &[Value]) {
         // SAFETY: the verifier has checked that they are inside the frame.
@@ -175,7 +178,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         }
     }
 
-    /// Writes the result, if the form has a place for one.
+    /// Writes the result, if the addressing mode has a place for one.
     #[inline(always)]
     pub fn output(&mut self, value: Value) {
         if const {
@@ -280,7 +283,7 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         }
     }
 
-    /// Moves the cursor to the jump's target, and gives whether the fuel in hand has run out.
+    /// Moves the cursor to the jump's target, and gives whether a backward jump has used up the fuel countdown.
     #[inline(always)]
     fn take_jump(&mut self) -> bool {
         let jump = const { Location::at(M::OP, M::OP.jump_position(), M::WIDE) };
@@ -313,7 +316,8 @@ impl<'m, M: AddressingMode> SlowContext<'m, M> {
         self.done()
     }
 
-    /// Ends a slow path with the answer to a test: by jumping if the form does, and else as its result.
+    /// Ends a slow path with the outcome of a test. An addressing mode with a jump branches on it, and any other writes
+    /// it as the result.
     #[inline(always)]
     pub fn done_with_condition(mut self, answer: bool) -> Outcome<()> {
         if const { M::OP.jump_position().is_none() } {
@@ -364,7 +368,8 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
         const { assert!(!M::OP.ends_flow()) };
         self.move_stack();
         let cursor = Cursor { ip: self.next_ip(), ..self.cursor };
-        // SAFETY: the verifier has checked that an instruction follows, and that it is the one that a run announces.
+        // SAFETY: the verifier has checked that an instruction follows, and that it is the one that a superinstruction
+        // names next.
         unsafe { M::Successor::go(cursor, self.slow.machine, self.table) }
     }
 
@@ -401,7 +406,8 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
         unsafe { self.go_to(cursor) }
     }
 
-    /// Goes on with the answer to a test: by jumping if the form does, and else as its result.
+    /// Goes on with the outcome of a test. An addressing mode with a jump branches on it, and any other writes it as
+    /// the result.
     #[inline(always)]
     pub fn next_with_condition(self, answer: bool) -> Dispatched {
         if const { M::OP.jump_position().is_none() } {
@@ -421,7 +427,7 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
         unsafe { Dispatch::go(cursor, self.slow.machine, self.table) }
     }
 
-    /// Leaves the loop, with the cursor where it is.
+    /// Returns to [`Machine::run`], with the cursor where it is.
     #[inline(always)]
     pub fn stop(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
@@ -431,14 +437,14 @@ impl<'m, M: AddressingMode> FastContext<'m, M> {
     #[inline(always)]
     pub fn medium(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
-        // SAFETY: the instruction has this form.
+        // SAFETY: the instruction has this addressing mode.
         unsafe { dispatch::medium::<M::Unfused>(ip, fp, statics, self.slow.machine, self.table) }
     }
 
     #[inline(always)]
     pub fn slow(self) -> Dispatched {
         let Cursor { ip, fp, statics } = self.cursor;
-        // SAFETY: the instruction has this form.
+        // SAFETY: the instruction has this addressing mode.
         unsafe { dispatch::slow::<M::Unfused>(ip, fp, statics, self.slow.machine, self.table) }
     }
 

@@ -1,8 +1,8 @@
-//! Gets from one instruction to the next.
+//! Dispatch: how control passes from one instruction to the next.
 //!
-//! Each opcode has a function that ends by calling the next instruction's through a table. Where the compiler makes that
-//! call a jump, the table is [`HANDLERS`] itself. Elsewhere, and to go one step at a time, it is [`STOPS`], whose
-//! functions return to a loop. The handlers are the same either way.
+//! Each opcode has a function that ends by calling the next instruction's function through a table. Where the compiler
+//! makes that call a jump, the table is [`HANDLERS`] itself. Elsewhere, and to go one step at a time, it is [`STOPS`],
+//! whose functions return to a loop. The handlers are the same either way.
 
 use std::marker::PhantomData;
 
@@ -16,12 +16,13 @@ use crate::heap::Value;
 /// Proof that a handler has passed control on.
 pub(super) struct Dispatched(());
 
-/// The arguments are the instruction, the frame, the statics, the machine and the table to go on through.
+/// The arguments are the instruction, the frame, the statics, the machine and the table to dispatch the next
+/// instruction through.
 type HandlerFn = unsafe fn(*const u8, *mut Value, *mut Value, &mut Machine, &'static DispatchTable) -> Dispatched;
 
 pub(super) struct DispatchTable([HandlerFn; 256]);
 
-/// What an operation does, for all its forms.
+/// What an operation does, in all its addressing modes.
 pub(super) trait Handler {
     /// The common case. It calls no function and takes the address of no local, so it needs no native frame.
     #[inline(always)]
@@ -29,13 +30,14 @@ pub(super) trait Handler {
         cx.slow()
     }
 
-    /// A case that is less common, under the same rules. It is kept apart so that `fast` needs few registers.
+    /// A less common case, under the same rules as `fast`. It is a separate function so that `fast` needs few
+    /// registers.
     #[inline(always)]
     fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
         cx.slow()
     }
 
-    /// Every case that the others leave. It moves the machine's cursor on, unless it fails.
+    /// Every case that `fast` and `medium` do not handle. It advances the machine's cursor, unless it fails.
     fn slow<M: AddressingMode>(_: SlowContext<M>) -> Outcome<()> {
         unreachable!("`fast` handles every case")
     }
@@ -47,13 +49,13 @@ pub(super) trait Opcode {
     type Handler: Handler;
 }
 
-/// An opcode, the width of its operands, and what is known to follow it.
+/// An opcode, the width of its operands, and its successor if it is a part of a superinstruction.
 pub(super) trait AddressingMode {
     const OP: Op;
     const WIDE: bool;
     type Handler: Handler;
     type Successor: Continuation;
-    /// The same instruction, with nothing known to follow.
+    /// The same instruction outside any superinstruction, so that its successor is dispatched through the table.
     type Unfused: AddressingMode;
 }
 
@@ -92,7 +94,7 @@ impl Continuation for Dispatch {
 impl<O: Opcode, const WIDE: bool, Successor: Continuation> Continuation for Encoded<O, WIDE, Successor> {
     #[inline(always)]
     unsafe fn go(cursor: Cursor, machine: &mut Machine, table: &'static DispatchTable) -> Dispatched {
-        // SAFETY: the caller vouches that the instruction has this form.
+        // SAFETY: the caller vouches that the instruction has this addressing mode.
         O::Handler::fast::<Self>(unsafe { FastContext::new(cursor, machine, table) })
     }
 }
@@ -118,7 +120,7 @@ pub(super) unsafe fn medium<M: AddressingMode>(
     machine: &mut Machine,
     table: &'static DispatchTable,
 ) -> Dispatched {
-    // SAFETY: the caller vouches for the form.
+    // SAFETY: the caller vouches for the addressing mode.
     M::Handler::medium::<M>(unsafe { FastContext::new(Cursor { ip, fp, statics }, machine, table) })
 }
 
@@ -133,19 +135,20 @@ pub(super) unsafe fn slow<M: AddressingMode>(
     machine: &mut Machine,
     table: &'static DispatchTable,
 ) -> Dispatched {
-    // SAFETY: the caller vouches for the form, and a handler leaves the cursor at an instruction.
+    // SAFETY: the caller vouches for the addressing mode, and a handler leaves the cursor at an instruction.
     unsafe {
         run_slow::<M>(ip, fp, statics, machine);
         if machine.heap.account.needs_safepoint { Dispatched(()) } else { Dispatch::go(machine.cursor, machine, table) }
     }
 }
 
-/// Whatever needs a native frame has one here, and has given it up by the time of the next dispatch.
+/// Runs the slow path in a native frame of its own. That frame is gone before `slow` dispatches, so the dispatch can
+/// still be a jump.
 #[inline(never)]
 unsafe fn run_slow<M: AddressingMode>(ip: *const u8, fp: *mut Value, statics: *mut Value, machine: &mut Machine) {
     machine.cursor = Cursor { ip, fp, statics };
     machine.heap.account.checkpoint();
-    // SAFETY: `slow` vouches for the form.
+    // SAFETY: `slow` vouches for the addressing mode.
     if let Err(fault) = M::Handler::slow::<M>(unsafe { SlowContext::new(machine.cursor, machine) }) {
         machine.fail_instruction(fault);
     }
@@ -194,7 +197,7 @@ macro_rules! sequence {
 
 macro_rules! tables {
     (singles { $($single:ident = $operation:ident;)* } superinstructions { $($fused:ident = $($part:ident)+;)* }) => {
-        /// A type for each opcode. That of an operation implements [`Handler`].
+        /// A type for each opcode. The type of an operation implements [`Handler`].
         pub(super) mod op {
             $(pub struct $single;)*
         }
@@ -232,7 +235,7 @@ impl Machine {
     /// The cursor keeps the interpreter's rules.
     #[inline]
     pub(super) unsafe fn execute(&mut self) {
-        // SAFETY: the caller vouches for the cursor, and each handler leaves a good one.
+        // SAFETY: the caller vouches for the cursor, and each handler leaves a valid cursor.
         unsafe {
             if cfg!(tail_dispatch) {
                 Dispatch::go(self.cursor, self, &HANDLERS);
@@ -245,13 +248,13 @@ impl Machine {
         }
     }
 
-    /// Runs one instruction, even if it starts a run.
+    /// Runs one instruction, even if it starts a superinstruction.
     ///
     /// # Safety
     /// The cursor keeps the interpreter's rules.
     pub(super) unsafe fn step(&mut self) {
         let Cursor { ip, fp, statics } = self.cursor;
-        // SAFETY: the caller vouches for the cursor, and a run's bytes are those of its first instruction.
+        // SAFETY: the caller vouches for the cursor, and a superinstruction's bytes are those of its first instruction.
         unsafe { HANDLERS.0[Op::BY_OPCODE[usize::from(*ip)].first() as usize](ip, fp, statics, self, &STOPS) };
     }
 }

@@ -1,4 +1,4 @@
-//! Generators. A suspended one holds a copy of its frame, and resuming it copies that back to the stack.
+//! Generators. A suspended generator holds a copy of its frame, and resuming it copies that frame back to the stack.
 
 use super::call::Call;
 use super::{Cursor, Machine};

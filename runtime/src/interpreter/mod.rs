@@ -5,9 +5,10 @@
 //! 1. The cursor is at the start of a verified instruction, with the statics of its instance, or at one of the two
 //!    instructions in [`STUB_CODE`].
 //! 2. A frame pointer is at most the stack's limit, so the largest frame of any loaded image fits above it.
-//! 3. Every slot of the stack holds a valid value, though maybe a stale one: a collection visits those up to the top,
-//!    and clears the rest.
-//! 4. The slot below a frame holds its innermost environment. That of a generator has the generator below it.
+//! 3. Every slot of the stack holds a valid value, though maybe a stale one: a collection visits the slots up to the
+//!    top, and clears the rest.
+//! 4. The slot below a frame holds its innermost environment. In a generator's frame, the slot below that holds the
+//!    generator.
 //! 5. No script call recurses in Rust. A call pushes a [`Frame`], and a call of the host leaves [`Machine::run`].
 
 mod activation;
@@ -38,12 +39,13 @@ use crate::heap::{CollectionKind, Heap, Instance, Statistics, Value};
 use crate::limits::{Budget, Slice, StopSignal};
 use crate::native::LibraryState;
 
-/// What the frames of the runtime itself run.
+/// The stub code that the runtime's own frames run: the frame of a task, and the first frame of a call from the host.
 static STUB_CODE: [u8; 2] = [Op::ResumeTask.opcode(), Op::Leave.opcode()];
 const RESUME_TASK: *const u8 = &raw const STUB_CODE[0];
 const LEAVE: *const u8 = &raw const STUB_CODE[1];
 
-/// Where the interpreter is. While it runs, these are in registers.
+/// The interpreter's position: its instruction pointer, frame pointer and statics. While handlers run, these are in
+/// registers.
 #[derive(Clone, Copy)]
 struct Cursor {
     ip: *const u8,
@@ -84,7 +86,8 @@ pub enum RunStatus {
     Watched,
     /// An operation or a collection is too long for the slice's allowance. It is done when the machine runs again.
     Overrun,
-    /// The heap has been collected, and there is still no room. It fails unless other heaps on the budget free some.
+    /// The heap has been collected, and there is still no room. The operation fails unless other heaps on the budget
+    /// free some.
     OutOfMemory,
 }
 
@@ -92,7 +95,7 @@ pub enum RunStatus {
 pub struct Machine {
     pub(crate) heap: Heap,
     cursor: Cursor,
-    /// The first slot above the stack, for the instructions that use one.
+    /// The first slot above the stack, for the instructions that push and pop.
     sp: *mut Value,
     stack: Stack,
     activations: Activations,
@@ -128,7 +131,7 @@ impl Machine {
         }
     }
 
-    /// Goes on with the latest call that [`HandleScope::begin_call`](crate::HandleScope::begin_call) began.
+    /// Runs or resumes the latest call that [`HandleScope::begin_call`](crate::HandleScope::begin_call) began.
     #[inline]
     pub fn run(&mut self) -> RunStatus {
         loop {
@@ -211,14 +214,15 @@ impl Machine {
         }
     }
 
-    /// Frees everything that cannot be reached, and gives back the room that was kept for speed.
+    /// Frees everything that cannot be reached, and gives back the spare capacity that was kept for speed.
     pub fn collect_garbage(&mut self) {
         self.heap.account.release_scratch();
         self.collect(CollectionKind::Shrinking);
         self.trim_stack();
     }
 
-    /// Frees all that it can, since the cap has been reached. Even a variable goes, if no code will read it again.
+    /// Frees all that it can, since the cap has been reached. It even clears the variables that no code will read
+    /// again.
     pub fn make_all_room(&mut self) {
         self.clear_dead_slots_before(CollectionKind::Shrinking);
         self.collect_garbage();
@@ -230,7 +234,8 @@ impl Machine {
         self.heap.account.is_overdrawn()
     }
 
-    /// Whether such work has left the heap past the cap. The caller then answers for that, and no script is stopped.
+    /// Whether work in a [`HandleScope`](crate::HandleScope) has left the heap past the cap. This clears the overdraft,
+    /// so the caller must report it, and no script is stopped for it.
     #[inline]
     pub fn take_overdraft(&mut self) -> bool {
         self.heap.account.is_overdrawn() && {
@@ -251,7 +256,7 @@ impl Machine {
         self.heap.account.restart_meter();
     }
 
-    /// Makes a call that may pause do so after this slice.
+    /// Sets the slice after which a call pauses, if that call may pause.
     #[inline(always)]
     pub fn set_slice(&mut self, slice: Option<Slice>) {
         self.heap.account.set_slice(slice);
@@ -299,7 +304,7 @@ impl Machine {
         self.heap.end_turn();
     }
 
-    /// If a machine that has nothing to do would gain by [`Machine::collect_garbage`], about how much work that is.
+    /// About how much work [`Machine::collect_garbage`] would be, if an idle machine would gain by it.
     #[inline]
     pub fn trimming_work(&self) -> Option<u64> {
         self.heap.is_worth_trimming().then(|| self.heap.collection_work())

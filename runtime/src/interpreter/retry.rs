@@ -6,7 +6,8 @@ use crate::fault::{Fault, Limit};
 use crate::heap::CollectionKind;
 use crate::limits::Setback;
 
-/// How often one operation is tried. Other threads can fill the room that was made for it, so once is not enough.
+/// How often one operation is tried. Other threads can use up the memory that was freed for it, so one retry is not
+/// enough.
 const MAX_ATTEMPTS: u8 = 4;
 
 /// How often the other heaps are asked to make room for one attempt.
@@ -42,7 +43,8 @@ impl Operation {
 
 /// The last operation that found no room.
 pub(super) struct AllocationFailure {
-    /// The fuel, the instruction and the depth of calls. No two operations of a run have all three in common.
+    /// The fuel burnt, the instruction's address and the depth of calls. No two operations have all three in common, so
+    /// they tell a retry from a new operation.
     identity: (u64, usize, usize),
     attempts: u8,
     /// What the heap held when the last attempt began.
@@ -79,7 +81,7 @@ impl Machine {
         if let State::SetBack(retry) = &mut self.activations.last_mut()?.state { Some(retry) } else { None }
     }
 
-    /// Clears the way for the operation that was set back, and then lets it run again.
+    /// Removes the cause of the setback, one stage in each call, and then lets the operation run again.
     #[cold]
     pub(super) fn retry(&mut self) -> Option<RunStatus> {
         let (may_pause, must_pause) = (self.may_pause(), self.must_pause_before_collecting(CollectionKind::Shrinking));
@@ -99,7 +101,8 @@ impl Machine {
                 retry.requests = Some(requests + 1);
                 let attempts =
                     self.allocation_failure.as_ref().map_or(0, |allocation_failure| allocation_failure.attempts);
-                // What a first attempt needs is known only in part, so a later one asks the other heaps in any case.
+                // `needed` is only a lower bound. So once a retry has failed, the other heaps are asked to make room
+                // even if there seems to be enough.
                 if attempts < MAX_ATTEMPTS && self.budget().has_room_for(needed) && (attempts == 1 || requests > 0) {
                     self.run_again(operation);
                 } else if attempts < MAX_ATTEMPTS && requests < MAX_REQUESTS {
@@ -119,7 +122,7 @@ impl Machine {
         let identity = (self.fuel_burnt(), self.cursor.ip.addr(), self.stack.depth());
         let earlier = self.allocation_failure.take().filter(|earlier| earlier.identity == identity);
         if let Some(earlier) = &earlier {
-            // The heap had no garbage when the attempt began, so the next one will allocate all this again.
+            // The heap had no garbage when the attempt began, so the next attempt will allocate all this again.
             needed += self.heap.held_bytes().saturating_sub(earlier.held);
         }
         self.make_all_room();
@@ -137,7 +140,7 @@ impl Machine {
             Operation::Answer(call) => self.wait_for_host(call),
             Operation::Call(call) => {
                 self.set_state(State::Running);
-                // SAFETY: the call was good when it was set back, and the frames below it have not changed.
+                // SAFETY: the call was valid when it was set back, and the frames below it have not changed.
                 unsafe { self.invoke_or_fail(call.call(&self.stack)) };
             }
         }

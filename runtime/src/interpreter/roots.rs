@@ -7,26 +7,28 @@ use hashbrown::HashMap;
 use super::{Cursor, Frame, LEAVE, Machine};
 use crate::heap::{CollectionKind, Collector, Value};
 
-/// An ordinary full collection looks for dead slots only in a heap of this size.
+/// An ordinary full collection looks for dead slots only in a heap of at least this size.
 const LEAST_HEAP_ANALYSED: usize = 4 << 20;
 
-/// It then analyses one byte of code for this many bytes of the heap, which keeps that a small part of its time.
+/// An ordinary full collection analyses one byte of code for this many bytes of the heap, so that the analysis is a
+/// small part of its time.
 const HEAP_BYTES_PER_CODE_BYTE: usize = 512;
 
-/// A thorough one analyses up to this many bytes of code.
+/// A shrinking collection analyses up to this many bytes of code.
 const MAX_CODE_ANALYSED: usize = 4 << 20;
 
 /// Keeps a value alive, and follows it when it moves. It is cheap to clone, and may be dropped on any thread.
 #[derive(Clone, Debug)]
 pub struct Handle(Arc<usize>);
 
-/// The values that the host has handles to. A handle holds its position here, and belongs to the table that has the
-/// same allocation at that position.
+/// The values that the host has handles to. A handle holds its position in this table. It belongs to this table only if
+/// the entry at that position shares its `Arc`.
 #[derive(Default)]
 pub(crate) struct Handles {
     entries: Vec<Option<(Handle, Value)>>,
     free: Vec<usize>,
-    /// The positions of those whose value may be in the nursery, so that a young collection can pass over the rest.
+    /// The positions of the handles whose value may be in the nursery, so that a young collection can pass over the
+    /// rest.
     young: Vec<usize>,
 }
 
@@ -34,7 +36,7 @@ impl Handles {
     pub fn add(&mut self, value: Value) -> Handle {
         if self.free.is_empty() && self.entries.len() == self.entries.capacity() {
             self.forget_dropped();
-            // Leave as much room as is in use, so that looking is rare.
+            // Leave as much room as is in use, so that the search for dropped handles is rare.
             self.entries.reserve((self.entries.len() - self.free.len()).saturating_sub(self.free.len()));
         }
         let position = self.free.pop().unwrap_or_else(|| {
@@ -134,7 +136,7 @@ impl Machine {
                 image.dead_slots(instance.offset_of(cursor.ip), result)
             });
             for slot in slots.iter().map(|&slot| cursor.fp.wrapping_add(slot as usize)).take_while(|&slot| slot < end) {
-                // SAFETY: the slot is in the frame, and `null` is good in any slot.
+                // SAFETY: the slot is in the frame, and `null` is valid in any slot.
                 unsafe { slot.write(Value::NULL) };
             }
         }

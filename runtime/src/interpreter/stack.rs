@@ -21,7 +21,7 @@ const FIRST_FRAMES: usize = 8;
 /// The limit is raised by at least this many slots at a time.
 const STEP: usize = 32;
 
-/// Stacks that have grown past this many entries are given back when the host's call is over.
+/// Stacks that have grown by more than this many slots are trimmed when the host's call is over.
 const KEPT: usize = 16 * 1024;
 
 /// Where a call returns to.
@@ -39,14 +39,14 @@ pub(super) struct Stack {
     pub limit: *mut Value,
     /// The first free frame.
     pub frame_top: *mut Frame,
-    /// The frame at which a call must ask for more.
+    /// The end of the usable frames. A call that reaches it must grow the stack, or fails at the limit on depth.
     pub frame_end: *mut Frame,
     slots: Vec<Value>,
     frames: Vec<Frame>,
     /// The slots that are kept above the limit.
     margin: usize,
     max_depth: usize,
-    /// What the heap has been charged for both.
+    /// What the heap has been charged for both stacks.
     reserved: usize,
 }
 
@@ -155,7 +155,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Makes sure that frames of this size fit.
+    /// Widens the margin above the limit, if necessary, so that a frame of this size fits in it.
     pub(crate) fn ensure_margin(&mut self, size: usize) -> Outcome<()> {
         if size + SLACK > self.stack.margin {
             self.resize_slots(self.stack.index_of(self.stack.limit), size + SLACK)?;

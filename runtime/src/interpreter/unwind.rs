@@ -36,7 +36,8 @@ pub struct Failure {
     pub trace: Vec<Place>,
 }
 
-/// The last disruption that a handler caught, so that passing it on keeps its origin.
+/// A disruption and its origin. The machine keeps the last one that a handler caught, so that rethrowing it keeps that
+/// origin.
 pub(super) struct Disruption {
     pub value: Value,
     fault: Option<Fault>,
@@ -44,7 +45,7 @@ pub(super) struct Disruption {
 }
 
 impl Disruption {
-    /// What a handler gets. A limit cannot be caught, so it is the error here.
+    /// The value that a handler gets. A limit cannot be caught, so for a limit this fails.
     fn thrown_value(&self, heap: &mut Heap) -> Outcome<Value> {
         /// About what a disruption costs.
         const FUEL: usize = 16;
@@ -66,7 +67,8 @@ impl Disruption {
     }
 }
 
-/// The offset of the instruction at a cursor. That of a caller is the one that made the call.
+/// The offset of the instruction at a cursor. A caller's cursor is past its call, so for a caller this is an offset
+/// inside the call instruction.
 pub(super) fn offset_in(instance: Instance, cursor: Cursor, is_caller: bool) -> u32 {
     let offset = instance.offset_of(cursor.ip);
     // A loop over a generator returns to its own instruction.
@@ -99,10 +101,10 @@ impl Machine {
         self.unwind(Disruption { value: Value::NULL, fault: Some(fault), trace: Vec::new() }, false);
     }
 
-    /// Disrupts with a value. One that `is_rethrow` keeps its origin, if it is the last one that was caught.
+    /// Disrupts with a value. A rethrow of the value that was caught last keeps its origin.
     #[cold]
     pub(super) fn throw(&mut self, value: Value, is_rethrow: bool) {
-        // Throwing the record of an engine error again is passing it on too.
+        // Throwing the record of an engine error again counts as a rethrow too.
         match self.caught.take().filter(|caught| caught.value == value && (is_rethrow || caught.fault.is_some())) {
             Some(caught) => self.unwind(*caught, true),
             None => self.unwind(Disruption { value, fault: None, trace: Vec::new() }, false),

@@ -11,8 +11,8 @@ use super::{Cursor, Machine, Place, RunStatus};
 use crate::code::Code;
 use crate::heap::Value;
 
-/// Fuel runs out only at calls and backward jumps. Going on for up to this many instructions spreads the samples over
-/// the lines in between.
+/// Fuel runs out only at calls and backward jumps. Running a random number of further instructions, below this bound,
+/// spreads the samples over the lines in between.
 const MAX_JITTER: u32 = 32;
 
 /// When [`Machine::run`] returns [`RunStatus::Watched`].

@@ -99,7 +99,7 @@ impl TypedArguments<'_> {
         self.count(2, "a width of 0 to 64 bits", 0..=MAX_FIT_BITS)
     }
 
-    /// A position to read at. A negative one is as far out of range as can be.
+    /// A bit position to read at. A negative position becomes `usize::MAX`, which is out of range for every blob.
     #[inline]
     fn bit_position(self, position: usize) -> Outcome<usize> {
         let bit = self.number(position, "an integer position", |number| Value::number(number).as_integer())?;
@@ -123,7 +123,7 @@ fn bits_of(heap: &Heap, blob: Blob) -> Bits<'_> {
 
 /// Lengthens a blob by `count` bits, which `write` fills.
 ///
-/// A call may be abandoned at any charge or allocation and run again, so none may follow the change.
+/// A call may be set back at any charge or allocation, so neither may come after the blob is changed.
 #[inline]
 fn append(heap: &mut Heap, blob: Blob, count: usize, write: impl FnOnce(&mut BitWriter)) -> Outcome<Value> {
     if Value::from(blob).is_stone() {
@@ -135,7 +135,7 @@ fn append(heap: &mut Heap, blob: Blob, count: usize, write: impl FnOnce(&mut Bit
     Ok(Value::NULL)
 }
 
-/// Some bytes of a blob, apart from the heap so that it can be changed.
+/// A copy of some bytes of a blob. It does not borrow the heap, so the caller can change the heap while it reads them.
 pub(super) fn copy_bytes(heap: &mut Heap, blob: Blob, range: Range<usize>) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     heap.charge_bytes(range.len())?;

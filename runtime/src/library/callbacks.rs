@@ -23,7 +23,7 @@ fn is_backwards(reverse: Value) -> Option<bool> {
     reverse.non_null().map_or(Some(false), Value::as_logical)
 }
 
-/// A walk over a whole array, if the arguments are suitable.
+/// The setup for an iteration over a whole array, if the arguments are suitable.
 fn setup(source: Value, callback: Value, reverse: Value) -> Option<IterationSetup> {
     Some(IterationSetup::new(source.as_array().filter(|_| callback.is_function())?, callback, is_backwards(reverse)?))
 }
@@ -36,7 +36,7 @@ fn is_exit(heap: &mut Heap, iteration: &Iteration, result: Value) -> Outcome<boo
 /// `array(source, callback, reverse, exit)`.
 pub(super) fn map(heap: &mut Heap, source: Array, callback: Value, reverse: Value, exit: Value) -> Outcome<Action> {
     let Some(setup) = setup(source.into(), callback, reverse) else { return Ok(UNSUITABLE) };
-    // A walk that may exit early must not pay for the whole array.
+    // An iteration that may exit early must not pay for the whole array.
     let output = heap.array_of(if exit.is_null() { source.len() } else { 0 }, [])?.into();
     Ok(IterationSetup { output, exit, ..setup }.start(|_, task, _| Ok(Iteration(task).visit_or_finish(map_step))))
 }
@@ -101,7 +101,8 @@ fn filter_step(heap: &mut Heap, task: &mut Task, result: Value) -> Outcome<Next>
     Ok(iteration.visit_or_finish(filter_step))
 }
 
-/// Looks for a result whose truthiness is `WANTED`, and then gives that: `some` wants true, and `every` false.
+/// Looks for a result whose truthiness is `WANTED`, and gives `WANTED` if it finds one: `some` wants true, and `every`
+/// false.
 fn seek<const WANTED: bool>(_: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let Some(setup) = setup(arguments.get(0), arguments.get(1), Value::NULL) else { return Ok(UNSUITABLE) };
     let output = (!WANTED).into();

@@ -7,7 +7,7 @@ use crate::fault::{Limit, Outcome};
 use crate::heap::{AnyText, Heap, Key, Text, TextBuilder, Type, Units, Value};
 use crate::heapless::number::print::NumberBuffer;
 
-/// So many open containers are quicker to search than to hash.
+/// Up to this many open containers are searched linearly for a cycle, which is quicker than hashing.
 const SHALLOW: usize = 16;
 
 /// A join of up to this many characters is built on the native stack. No text that is long enough to share fits.
@@ -24,8 +24,8 @@ pub(crate) fn write(heap: &mut Heap, out: &mut TextBuilder, value: Value) -> Out
 
 /// The display forms of `values` with `separator` between them, for a template or `text(array)`.
 ///
-/// If one of them is a long text, the others are written around that. So a loop that builds a text in this way takes
-/// linear time, as it does with `+`. As for [`Heap::concat`], this comes last in an operation.
+/// If one of them is a long text, the others are written around that text. So a loop that builds a text in this way
+/// takes linear time, as it does with `+`. As for [`Heap::concat`], this comes last in an operation.
 pub(crate) fn join(
     heap: &mut Heap,
     values: impl ExactSizeIterator<Item = Value> + Clone,
@@ -131,7 +131,7 @@ struct OpenContainer {
     count: usize,
 }
 
-/// The way from the outermost container to the current one. It stands in for recursion, so depth costs only memory.
+/// The path from the outermost container to the current one. It stands in for recursion, so depth costs only memory.
 #[derive(Default)]
 struct Nesting {
     open: Vec<OpenContainer>,

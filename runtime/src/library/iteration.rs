@@ -5,7 +5,8 @@ use crate::native::{Action, Next, Step, Task};
 
 const SOURCE: usize = 0;
 const CALLBACK: usize = 1;
-/// `CURSOR` and `END` lie between elements. The walk goes from the one towards the other, until they meet.
+/// `CURSOR` and `END` are gaps between elements. The cursor moves towards the end, in either direction, until they
+/// meet.
 const CURSOR: usize = 2;
 const END: usize = 3;
 const INDEX: usize = 4;
@@ -55,7 +56,7 @@ impl TaskSlots for Task {
     }
 }
 
-/// A walk that is yet to start. Its number of steps is fixed here, whatever the callback does to the array.
+/// An iteration that is yet to start. Its number of steps is fixed here, whatever the callback does to the array.
 pub(super) struct IterationSetup {
     pub source: Array,
     pub callback: Value,
@@ -63,14 +64,14 @@ pub(super) struct IterationSetup {
     pub from: usize,
     /// The gap that it ends at.
     pub to: usize,
-    /// What it is building.
+    /// The result that the iteration builds.
     pub output: Value,
     /// The result of the callback that ends it early, or `null`.
     pub exit: Value,
 }
 
 impl IterationSetup {
-    /// A walk over all of `source`.
+    /// An iteration over all of `source`.
     pub fn new(source: Array, callback: Value, backwards: bool) -> IterationSetup {
         let (from, to) = if backwards { (source.len(), 0) } else { (0, source.len()) };
         IterationSetup { source, callback, from, to, output: Value::NULL, exit: Value::NULL }
@@ -83,11 +84,11 @@ impl IterationSetup {
     }
 }
 
-/// A task that a [`IterationSetup`] has started.
+/// A task that an [`IterationSetup`] has started.
 pub(super) struct Iteration<'a>(pub &'a mut Task);
 
 impl Iteration<'_> {
-    /// Moves to the next element, if there is one. One that has been removed is `null`.
+    /// Moves to the next element, if there is one. An element that has been removed is `null`.
     #[inline(always)]
     pub fn advance(&mut self) -> Option<Value> {
         let (cursor, end) = (self.0.count(CURSOR), self.0.count(END));
@@ -108,7 +109,7 @@ impl Iteration<'_> {
         self.advance().map(|_| self.call_back(then))
     }
 
-    /// The same, but at the end the task gives its output.
+    /// Like [`Iteration::visit`], but at the end the task finishes with its output.
     #[inline(always)]
     pub fn visit_or_finish(&mut self, then: Step) -> Next {
         self.visit(then).unwrap_or_else(|| Next::Done(self.output()))

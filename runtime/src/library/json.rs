@@ -105,8 +105,9 @@ fn distinct(heap: &mut Heap, given: Value) -> Outcome<Array> {
 
 /// Fails if the container that is about to be opened at `depth` is found among those that are open.
 ///
-/// Only the outermost few are compared, and the one at the last power of two. That takes constant time, needs no
-/// hashing of addresses that a collection would change, and still catches any cycle within a few rounds of it.
+/// Only the outermost few containers are compared, and the container at the last depth that is a power of two, as in
+/// Brent's algorithm. That takes constant time, needs no hashing of addresses that a collection would change, and still
+/// catches any cycle within a few rounds of it.
 #[inline]
 fn check_cycle(depth: usize, is_open_at: impl Fn(usize) -> bool) -> Outcome<()> {
     const OUTERMOST: usize = 16;

@@ -46,7 +46,8 @@ impl AngleUnit for Radians {
     }
 }
 
-/// A unit in which a quarter turn is exact. Taking those out before converting makes the sine of half a turn just 0.
+/// A unit in which a quarter turn is exact. Removing whole quarter turns before converting to radians makes the sine of
+/// half a turn exactly 0.
 struct PartsOfTurn<const PARTS: u32>;
 
 impl<const PARTS: u32> AngleUnit for PartsOfTurn<PARTS> {

@@ -53,7 +53,7 @@ const MODULES: &[(&str, MakeModule)] = &[
     ("time", time::module),
 ];
 
-/// The intrinsic with this name. None of them is in a heap.
+/// The intrinsic with this name. No intrinsic lives in a heap.
 pub(crate) fn intrinsic(name: &str) -> Option<Value> {
     INTRINSICS.get(name).copied()
 }

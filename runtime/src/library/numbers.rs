@@ -44,13 +44,14 @@ fn of_two(arguments: Arguments, operation: impl Fn(f64, f64) -> f64) -> Outcome<
     Ok(left.zip(right).map(|(left, right)| operation(left, right)).into())
 }
 
-/// `f64::trunc` is a library call on processors without an instruction for it.
+/// Rounds towards zero. This avoids `f64::trunc`, which is a library call on processors without an instruction for it.
 #[inline]
 fn whole(number: f64) -> f64 {
     if number.abs() < MAX_EXACT { number as i64 as f64 } else { number }
 }
 
-/// Adding a half and rounding down would be wrong for the double just below 0.5.
+/// Rounds to the nearest integer, with halves away from zero. Adding a half and rounding down would be wrong for the
+/// double just below 0.5.
 #[inline]
 fn nearest(number: f64) -> f64 {
     let whole = whole(number);

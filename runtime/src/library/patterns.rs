@@ -36,7 +36,7 @@ pub(super) fn write(heap: &mut Heap, out: &mut TextBuilder, value: Value) -> Out
     ["/", pattern.source(), "/", pattern.flags()].into_iter().try_for_each(|part| out.push_str(heap, part))
 }
 
-/// A pattern, held apart from the heap so that a match can charge that.
+/// A pattern, held apart from the heap so that a match can borrow the heap to charge it.
 pub(super) struct Matcher(Arc<Pattern>);
 
 impl Matcher {
@@ -90,7 +90,8 @@ impl Matcher {
 
 struct HeapMeter<'h> {
     heap: &'h mut Heap,
-    /// It ends with the match, so that the many matches of one `replace` do not add up.
+    /// The match's working memory. It is released when the match ends, so that the many matches of one `replace` do not
+    /// add up.
     memory: Option<Reservation>,
     fault: Option<Fault>,
 }

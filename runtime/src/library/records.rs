@@ -18,7 +18,8 @@ pub(super) static INTRINSICS: [Native; 6] = [
     Native::plain("stone", |heap, arguments| stone(heap, arguments.get(0)).map(|()| arguments.get(0))),
 ];
 
-/// A record that is made from a list of keys starts with room for at most this many. A longer list makes a dictionary.
+/// A record that is made from a list of keys starts with room for at most this many fields. A longer list makes a
+/// dictionary.
 const MAX_FIRST_FIELDS: usize = 12;
 
 fn object(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
@@ -142,7 +143,7 @@ pub(crate) fn splat(heap: &mut Heap, record: Record) -> Outcome<Record> {
 
 /// Freezes `value` and all that it holds. If a limit is reached, nothing is frozen.
 ///
-/// So whatever is stone is stone throughout, and need not be looked into again.
+/// A stone value therefore holds only stone values, and need not be traversed again.
 pub(crate) fn stone(heap: &mut Heap, value: Value) -> Outcome<()> {
     if !value.freeze() {
         return Ok(());

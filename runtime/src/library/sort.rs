@@ -14,7 +14,7 @@ fn sort(heap: &mut Heap, arguments: Arguments) -> Outcome<Action> {
     let [source, by] = arguments.first();
     let Some(source) = source.as_array() else { return Ok(Value::NULL.into()) };
     if let Some(parameters) = by.parameter_count() {
-        // The callback cannot reach these two, so nothing that it does changes what is sorted.
+        // The callback cannot reach these two arrays, so nothing that it does changes what is sorted.
         let elements = heap.array_of(source.len(), source.iter())?;
         let spare = heap.array_of(source.len(), [])?;
         if parameters >= 2 {

@@ -1,4 +1,4 @@
-//! `text`, and the intrinsics that trim, pad, repeat or recase one.
+//! `text`, and the intrinsics that trim, pad, repeat or recase a text.
 
 mod finder;
 mod format;

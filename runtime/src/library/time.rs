@@ -194,7 +194,7 @@ fn with_format<T>(
     Ok(convert(Some(&pattern), &zone_at(heap, function, arguments, position + 1)?))
 }
 
-/// Every conversion has a zone, so this is where it is charged for.
+/// The zone in the argument at `position`. Every conversion has a zone, so the conversion's fuel is charged here.
 #[inline]
 fn zone_at(heap: &mut Heap, function: &str, arguments: Arguments, position: usize) -> Outcome<Zone> {
     heap.charge(CONVERSION_FUEL)?;

@@ -28,18 +28,20 @@ const STRESS_PERIOD: u32 = 5;
 /// Why an operation has to run again.
 #[derive(Clone, Copy)]
 pub(crate) enum Setback {
-    /// It found no room, and needs at least so many bytes.
+    /// The operation found no room, and needs at least so many bytes.
     Memory { needed: usize },
-    /// It was too long for its slice.
+    /// The operation was too long for its slice.
     Overrun,
-    /// Nothing is in its way. Stress sets operations back like this, to test that they can be.
+    /// Nothing prevents the operation from running. Stress mode sets operations back like this, to test that they can
+    /// be.
     Ready,
 }
 
 /// What is known about running the current operation again.
 #[derive(Default)]
 struct Restart {
-    /// For an operation that cannot run again, what the heap held at its start. It may overdraw the cap instead.
+    /// For an operation that cannot run again, what the heap held at its start. Such an operation may overdraw the cap
+    /// instead.
     unrestartable_from: Option<usize>,
     is_overdrawn: bool,
     /// The least memory that the operation which was last refused needs.
@@ -48,7 +50,8 @@ struct Restart {
     is_final: bool,
     /// Whether the operation has failed only because of stress.
     is_from_stress: bool,
-    /// The mark of the last operation that stress has set back. It is then left to finish.
+    /// The checkpoint of the last operation that stress mode has set back. That operation is not set back again, so
+    /// that it finishes.
     stressed_checkpoint: Option<u64>,
     stress_random_state: u32,
 }
@@ -127,7 +130,8 @@ impl Account {
         self.meter.restart(self.memory.budget());
     }
 
-    /// Notes that a setback from here on does not repeat the work so far. Every operation starts with one.
+    /// Takes a checkpoint: a setback from here on does not repeat the work so far. Every operation starts with a
+    /// checkpoint.
     #[inline(always)]
     pub fn checkpoint(&mut self) {
         self.meter.set_checkpoint();
@@ -138,14 +142,15 @@ impl Account {
         self.restart.unrestartable_from.is_none()
     }
 
-    /// Says whether what follows may be set back, and gives what held before.
+    /// Says whether what follows may be set back, and gives the previous setting.
     #[inline(always)]
     pub fn set_restartable(&mut self, is_restartable: bool) -> bool {
         std::mem::replace(&mut self.restart.unrestartable_from, (!is_restartable).then(|| self.memory.bytes()))
             .is_none()
     }
 
-    /// Undoes the accounts of an operation that has failed, if it is to run again.
+    /// Decides whether an operation that has failed is to run again. If so, it refunds the operation's fuel and native
+    /// buffers.
     pub fn set_back(&mut self, fault: &Fault) -> Option<Setback> {
         let Restart { needed, is_final, is_from_stress, .. } = &mut self.restart;
         let (needed, is_final, is_from_stress) = (take(needed), take(is_final), take(is_from_stress));
@@ -191,7 +196,8 @@ impl Account {
         if self.budget().has_room_for(bytes) { Ok(()) } else { self.overdraw(bytes) }
     }
 
-    /// Lets an operation that cannot be set back pass the cap, if a collection could bring it within that again.
+    /// Lets an operation that cannot be set back pass the cap, if a collection could bring the heap under the cap
+    /// again.
     #[cold]
     fn overdraw(&mut self, bytes: usize) -> Outcome<()> {
         let needed = self.scratch.bytes().saturating_add(bytes);
@@ -245,7 +251,8 @@ impl Account {
         }
     }
 
-    /// Ends the count of native buffers, and makes `owner` answer for the `bytes` of them that outlast the operation.
+    /// Stops counting the operation's native buffers, and charges `owner` for the `bytes` of them that outlast the
+    /// operation.
     pub fn hand_over_scratch(&mut self, owner: &mut Reservation, bytes: usize) -> Outcome<()> {
         self.release_scratch();
         self.admit(bytes)?;

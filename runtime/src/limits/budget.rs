@@ -57,7 +57,7 @@ impl Budget {
         self.memory_used.load(Relaxed)
     }
 
-    /// The memory that can still be had.
+    /// The memory that is left under the cap.
     pub fn memory_left(&self) -> usize {
         self.memory_limit().saturating_sub(self.memory_used())
     }
@@ -87,7 +87,7 @@ impl Budget {
     /// Takes fuel, or gives it back if the amount is negative.
     #[inline]
     pub(crate) fn burn(&self, fuel: i64) {
-        // A spent budget must not wrap around. One with no limit is left alone, so threads do not contend for it.
+        // A spent budget must not wrap around. A budget with no limit is left alone, so threads do not contend for it.
         let burn = |left: i64| (0..UNLIMITED_FUEL).contains(&left).then(|| left.saturating_sub(fuel));
         let _ = self.fuel.fetch_update(Relaxed, Relaxed, burn);
     }

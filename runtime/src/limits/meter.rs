@@ -12,15 +12,16 @@ use crate::fault::Limit;
 /// How much fuel is burnt between two looks at the clock and the interrupt: some tens of microseconds.
 const GRANT: i64 = 8192;
 
-/// The same under stress, so that an operation is set back at any of its charges.
+/// The grant under stress. It is small, so that an operation can be set back at almost any of its charges.
 const STRESSED_GRANT: i64 = 5;
 
 /// How long a script runs before it pauses.
 #[derive(Clone, Copy, Debug)]
 pub struct Slice {
-    /// It pauses between two instructions once it has burnt this much.
+    /// The script pauses between two instructions once it has burnt this much fuel.
     pub fuel: u64,
-    /// It pauses after a call of the host once about this much time has passed, since the host's work burns no fuel.
+    /// The script pauses after a call of the host once about this much time has passed, since the host's work burns no
+    /// fuel.
     pub time: Option<Duration>,
     /// One operation that burns more than this is set back, with [`RunStatus::Overrun`](crate::RunStatus::Overrun).
     pub allowance: Option<u64>,
@@ -63,14 +64,15 @@ impl StopSignal {
     }
 }
 
-/// It counts down a small grant, and only then touches the shared budget. Its totals wrap around.
+/// Counts a heap's fuel. It counts down a small grant, and touches the shared budget only when the grant is spent. Its
+/// totals wrap around.
 #[derive(Default)]
 pub(crate) struct Meter {
     /// What is left of the grant. Below zero, it is time to [`Meter::refill`].
     pub countdown: i64,
     /// The fuel that will have been burnt when the grant is used up.
     grant_end: u64,
-    /// The fuel that the budget has been told of.
+    /// The fuel that has been deducted from the budget.
     paid: u64,
     /// The fuel that had been burnt when the running operation began, or at its last checkpoint.
     checkpoint: u64,
@@ -111,7 +113,7 @@ impl Meter {
         self.pause_at.is_some_and(|pause_at| self.burnt() > pause_at)
     }
 
-    /// Starts on a budget that has just been renewed, which owes nothing for earlier work.
+    /// Starts on a budget that has just been renewed. Fuel that was burnt earlier is not deducted from it.
     #[inline]
     pub fn restart(&mut self, budget: &Budget) {
         (self.paid, self.reached) = (self.burnt(), None);
@@ -149,7 +151,7 @@ impl Meter {
         self.stop_signal.as_ref().is_some_and(|signal| signal.is_urgent())
     }
 
-    /// Keeps a limit reached. With no grant left, the very next charge meets it again.
+    /// Records that a limit has been reached. It also empties the countdown, so that the very next charge fails again.
     #[cold]
     fn latch(&mut self, limit: Limit) -> Limit {
         (self.grant_end, self.countdown) = (self.burnt(), 0);
@@ -173,12 +175,12 @@ impl Meter {
         self.checkpoint
     }
 
-    /// Notes that so much of the work since the mark will not be done again.
+    /// Notes that so much of the work since the checkpoint will not be done again.
     pub fn advance_checkpoint(&mut self, fuel: u64) {
         self.checkpoint = self.checkpoint.wrapping_add(fuel);
     }
 
-    /// Gives back the fuel since the mark, so that an operation that is done twice is paid for once.
+    /// Gives back the fuel since the checkpoint, so that an operation that is done twice is paid for once.
     pub fn rewind(&mut self, budget: &Budget) {
         (self.grant_end, self.countdown) = (self.checkpoint, 0);
         self.pay(budget);
@@ -211,7 +213,7 @@ impl Meter {
     #[inline]
     fn grant(&mut self, budget: &Budget) {
         let burnt = self.burnt();
-        // Native code cannot pause, so once the slice is over it runs on whole ticks.
+        // Native code cannot pause, so once the slice is over it gets full grants, and does not refill at every charge.
         let slice = self.pause_at.and_then(|pause_at| pause_at.checked_sub(burnt)).unwrap_or(u64::MAX);
         let grant = if self.is_stressed { STRESSED_GRANT } else { GRANT };
         self.countdown =

@@ -20,7 +20,8 @@ pub(crate) fn get(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> 
     }
 }
 
-/// `target[key]`, in order to call it. For a proxy that is the key itself, which the call then passes on.
+/// `target[key]`, in order to call it. For a proxy, the result is the key itself, which the call then passes to the
+/// proxy.
 pub(crate) fn method(heap: &mut Heap, target: Value, key: Value) -> Outcome<Value> {
     match heap.text(key)? {
         Some(_) if target.parameter_count() == Some(2) => Ok(key),

@@ -29,7 +29,8 @@ fn cannot_add(left: Value, right: Value) -> Fault {
     }
 }
 
-/// The error for operands that had to be two numbers or two texts. It blames the one that fits less.
+/// The error for operands that had to be two numbers or two texts. It blames the left operand, unless that is a number
+/// or a text.
 fn mismatch(message: String, left: Value, right: Value) -> Fault {
     let fault = Fault::wrong_type(message);
     if left.is_number() || left.is_text() { fault.at(1, right) } else { fault.at(0, left) }
@@ -91,7 +92,7 @@ fn compare_texts(heap: &mut Heap, left: AnyText, right: AnyText) -> Outcome<Orde
     Ok(left.len().cmp(&right.len()))
 }
 
-/// `f64::floor` is a library call on plain x86-64.
+/// Rounds down. This avoids `f64::floor`, which is a library call on baseline x86-64.
 #[inline]
 pub(crate) fn floor(number: f64) -> f64 {
     if number.abs() >= MAX_EXACT {

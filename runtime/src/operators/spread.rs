@@ -42,7 +42,7 @@ pub(crate) fn try_append_all(heap: &mut Heap, target: Array, source: Value, star
     appended.map(|()| true).or_else(|fault| target.truncate(length_before).and(Err(fault)))
 }
 
-/// Appends all the values of a generator, its second argument, to its first.
+/// Appends all the values of a generator, which is its second argument, to the array that is its first.
 pub(crate) static SPREAD: Native = Native::calling("...", |_, arguments| Ok(Task::start(ask, arguments.first::<2>())));
 
 fn ask(_: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {

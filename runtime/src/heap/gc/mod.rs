@@ -1,8 +1,8 @@
 //! Collections.
 //!
 //! A young collection moves the nursery's survivors to the old generation. Its roots include the remembered slots, and
-//! every old object that is new since the last collection. A full one copies the old generation too, marks the pinned
-//! objects and the shapes, and frees the rest.
+//! every old object that is new since the last collection. A full collection copies the old generation too, marks the
+//! pinned objects and the shapes, and frees the rest.
 
 mod pacer;
 mod trace;
@@ -19,12 +19,12 @@ use super::record::shape::SHAPE_BYTES;
 use super::value::Value;
 use super::{Heap, Instance, WORD};
 
-/// How much a collection frees.
+/// The kinds of collection, in the order of how much they free.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CollectionKind {
     Young,
     Full,
-    /// A full collection that also gives back the room that is kept for speed, such as a grown nursery.
+    /// A full collection that also gives back the spare capacity that is kept for speed, such as a grown nursery.
     Shrinking,
 }
 
@@ -41,7 +41,7 @@ pub struct Statistics {
     pub full_collections: u64,
     /// The time of all collections.
     pub total_pause: Duration,
-    /// The time of the longest one.
+    /// The time of the longest collection.
     pub longest_pause: Duration,
 }
 
@@ -57,7 +57,8 @@ impl Heap {
         Statistics { bytes_allocated: self.statistics.bytes_allocated + young, peak_bytes, ..self.statistics }
     }
 
-    /// Collects. `weak` is kept current too, but does not keep its value alive through a full collection.
+    /// Collects. `weak` is a weak root: it is updated if its value moves, but does not keep the value alive through a
+    /// full collection.
     ///
     /// # Safety
     /// `visit_roots` visits, once each, every value and instance that is used afterwards. In a full collection, it also
@@ -139,7 +140,7 @@ impl Heap {
         drop(dead);
     }
 
-    /// Frees what a full collection did not reach. Gives the externals among it.
+    /// Frees what a full collection did not reach. Gives the dead externals, for the caller to drop.
     fn sweep(&mut self, mut condemned: Vec<Block>, is_shrinking: bool) -> Vec<super::external::ExternalEntry> {
         let mut dead = Vec::new();
         for (position, slot) in self.externals.entries.iter_mut().enumerate() {

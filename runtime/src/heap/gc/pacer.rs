@@ -5,24 +5,25 @@ use crate::heap::{CollectionKind, FIRST_BLOCK_WORDS, Heap, LARGE_WORDS, WORD};
 
 /// The nursery of a heap that allocates a little in each turn grows to this.
 const QUIET_NURSERY_BYTES: usize = 2 << 10;
-/// That of a busy one grows to this, which a second-level cache holds.
+/// The nursery of a busy heap grows to this, which fits in a second-level cache.
 const NURSERY_BYTES: usize = 512 << 10;
-/// And to this while much of it survives.
+/// The nursery grows to this while much of its content survives collections.
 const LARGEST_NURSERY_BYTES: usize = 4 << 20;
 
-/// The least that a heap grows between two full collections, in nurseries.
+/// The least that a heap grows between two full collections, in multiples of the nursery's size.
 const LEAST_GROWTH: usize = 4;
 
-/// An idle heap is trimmed only if it has grown by this much, and has doubled, since it last was.
+/// An idle heap is trimmed only once it is this much larger than twice its size after the last trim.
 const LEAST_IDLE_GROWTH: usize = 16 << 10;
 
-/// It must also have allocated this many times what it kept then, so that trimming takes a small part of its time.
+/// Since the last trim, the heap must also have allocated this many times what that trim kept. Trimming then takes a
+/// small part of its time.
 const ALLOCATION_PER_TRIM: u64 = 8;
 
 /// A full collection copies this many bytes in about the time of one unit of fuel.
 const BYTES_COLLECTED_PER_FUEL: usize = 32;
 
-/// Under stress, one full collection in so many is thorough.
+/// Under stress, one full collection in this many is a shrinking collection.
 const STRESSED_SHRINKING_PERIOD: u64 = 8;
 
 pub(in crate::heap) struct Pacer {
@@ -31,9 +32,10 @@ pub(in crate::heap) struct Pacer {
     /// Whether to collect after every allocation.
     pub stress: bool,
     collections_this_turn: u32,
-    /// The size of the nursery before a thorough collection took it away. A heap that is busy again goes straight back.
+    /// The size of the nursery before the last shrinking collection. A heap that gets busy again grows straight back to
+    /// this size, up to `NURSERY_BYTES`.
     former_nursery_bytes: usize,
-    /// What the heap held after the last thorough collection, and what it had allocated by then.
+    /// What the heap held after the last shrinking collection, and what it had allocated by then.
     trimmed_bytes: usize,
     allocated_when_trimmed: u64,
 }
@@ -63,7 +65,7 @@ impl Heap {
         self.pacer.collections_this_turn = 0;
     }
 
-    /// The extent of the next collection.
+    /// The kind of the next collection.
     pub fn due_collection_kind(&self) -> CollectionKind {
         let (young, full) = (self.statistics.young_collections, self.statistics.full_collections);
         // Under stress, full collections get rarer as the heap grows, so that the time stays about linear.
@@ -83,7 +85,7 @@ impl Heap {
         (self.held_bytes() / BYTES_COLLECTED_PER_FUEL) as u64
     }
 
-    /// Whether a heap that has nothing to do has grown enough to give its garbage and its nursery back.
+    /// Whether an idle heap has grown enough that a shrinking collection is worth its cost.
     #[inline]
     pub fn is_worth_trimming(&self) -> bool {
         let Pacer { trimmed_bytes, allocated_when_trimmed, .. } = self.pacer;
@@ -132,7 +134,8 @@ impl Heap {
             (true, false) => NURSERY_BYTES,
             (true, true) => LARGEST_NURSERY_BYTES,
         };
-        // Every collection scans the whole stack, so under a deep one they must be rarer to take linear time in all.
+        // Every collection scans the whole stack. So a deep stack gets a larger nursery, which makes collections rarer
+        // and keeps their total time linear.
         let largest = largest.max(stack_bytes).min(self.budget().memory_left() / 16);
         let sizes = [self.pacer.former_nursery_bytes.min(NURSERY_BYTES), 2 * bytes];
         if was_filled && let Some(larger) = sizes.into_iter().find(|size| (2 * bytes..=largest).contains(size)) {

@@ -1,6 +1,6 @@
 //! Tracing: copying what is reachable, breadth first, so that it never recurses.
 //!
-//! A full collection also lets go of what no script can get at again:
+//! A full collection also frees what no script can read again:
 //!
 //! - a variable in an environment that no live closure or frame reads;
 //! - the empty part of an array's buffer, if that is most of it;
@@ -34,7 +34,7 @@ pub(crate) struct Collector<'a> {
     pub(in crate::heap) pinned: Vec<Object>,
     /// The blocks of the pinned objects that this collection has made.
     pub(in crate::heap) new_pinned: Vec<Block>,
-    /// The views whose holders have yet to be visited, each after its holder.
+    /// The views whose backing objects have yet to be visited, as pairs of the backing object and the view.
     pub(in crate::heap) views: Vec<(Value, Object)>,
     pub(in crate::heap) bytes_added: usize,
 }
@@ -69,8 +69,8 @@ impl Collector<'_> {
         }
         let words = header.words();
         let target = self.take(words);
-        // SAFETY: the object has this many words, and so has the fresh space. Only those of a text or a buffer may be
-        // uninitialised, and they are copied as memory.
+        // SAFETY: the object has this many words, and so has the fresh space. Only the words of a text or a buffer may
+        // be uninitialised, and they are copied as memory.
         unsafe {
             match header.kind() {
                 Kind::Environment if self.is_full => copy_bare_environment(object, target, words),
@@ -127,7 +127,8 @@ impl Collector<'_> {
         1 + scanned + raw
     }
 
-    /// Does what a full collection does for an object's kind. Gives how many words are still to visit, if not all.
+    /// Does the extra work that a full collection has for some kinds of object. Gives the number of leading words that
+    /// remain to be visited, or `None` if all of them do.
     #[inline(always)]
     fn scan_in_full_collection(&mut self, object: Object) -> Option<usize> {
         match object.header().kind() {
@@ -135,7 +136,7 @@ impl Collector<'_> {
             Kind::Array if self.trim_array(object) => return Some(0),
             Kind::Closure => self.keep_captures_of(Closure(object)),
             Kind::Generator => self.keep_frame_of(Generator(object)),
-            // Only its parent is left, since each variable is traced for the code that reads it.
+            // Only the parent is visited here. Each variable is traced from the closures and frames that can read it.
             Kind::Environment => return Some(1),
             Kind::View => {
                 // SAFETY: a view has this word.
@@ -190,7 +191,7 @@ impl Collector<'_> {
     /// Gives an array a smaller buffer if its own is mostly empty, and tells whether it has.
     #[inline(always)]
     fn trim_array(&mut self, array: Object) -> bool {
-        // SAFETY: an array's one word points at its buffer. Nothing else does, so that has not moved yet.
+        // SAFETY: an array's one word points at its buffer. Nothing else points at the buffer, so it has not moved yet.
         let (buffer, length) = (unsafe { array.child(0) }, array.header().length());
         if !self.is_wasteful(buffer.header().length() * WORD, length * WORD) {
             return false;
@@ -205,18 +206,20 @@ impl Collector<'_> {
         true
     }
 
-    /// Keeps each holder that is still mostly in use. The views of any other get copies of their own characters.
+    /// Keeps each backing object that is still mostly in use. The views of any other backing object get copies of their
+    /// own characters.
     fn finish_views(&mut self) {
         let mut views = std::mem::take(&mut self.views);
         views.sort_unstable_by_key(|(backing, _)| backing.bits());
         let size_of_view = |view: Object| view.header().length() << view.header().width_shift();
         for group in views.chunk_by(|(first, _), (second, _)| first == second) {
             let (backing, used) = (group[0].0, group.iter().map(|&(_, view)| size_of_view(view)).sum());
-            // SAFETY: a holder is a pointer into space that is not freed until the end.
+            // SAFETY: `backing` is a pointer into space that is not freed until the end.
             let size = || unsafe { Object::of(backing) }.header().words() * WORD;
             let is_kept = survivor(backing).is_some() || !self.is_wasteful(size(), used);
             for &(_, view) in group {
-                // SAFETY: a view has these words. Its old holder is intact, and the new one has room for its characters.
+                // SAFETY: a view has these words. Its old backing object is intact, and the new one has room for its
+                // characters.
                 unsafe {
                     if is_kept {
                         self.visit(&mut *view.slot(BACKING));
@@ -250,7 +253,8 @@ impl Collector<'_> {
         }
     }
 
-    /// In a full collection, keeps all the variables that a frame has declared, and those further out that it reads.
+    /// In a full collection, keeps all the variables that a frame has declared, and the variables of enclosing
+    /// functions that it reads.
     ///
     /// # Safety
     /// `innermost` is the environment of a frame that is at `ip` of `instance`, as it was before the collection.
@@ -327,14 +331,14 @@ unsafe fn old_parent(environment: Value) -> Value {
     unsafe { *Object::of(environment).start().add(1) }
 }
 
-/// Where an object has moved to, if its header has been replaced by that.
+/// Where an object has moved to, if its header has been replaced by a forwarding address.
 #[inline(always)]
 fn forwarding_address(value: Value, header: Header) -> Option<Value> {
     // SAFETY: only `evacuate` writes such a header, which is the address of the copy.
     (header.length() > crate::heap::MAX_LENGTH).then(|| unsafe { value.moved_to(header.0 & ((1 << 48) - 1)) })
 }
 
-/// What a value from before a full collection has become, if tracing has reached it. Its old space is not freed yet.
+/// The value at its new address, if the full collection has reached it. The old space must not have been freed yet.
 pub(in crate::heap) fn survivor(value: Value) -> Option<Value> {
     if !value.is_pointer() {
         return Some(value);

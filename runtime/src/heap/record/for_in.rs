@@ -1,7 +1,8 @@
 //! The state of a `for…in`. It visits the keys that a record had at the start, and still has when their turn comes.
 //!
-//! A record with a shape has few keys, so they are copied. A dictionary's are read from its table, so that a loop which
-//! takes the first key and leaves takes constant time. If the dictionary gets a new table, the walk keeps the old one.
+//! A record with a shape has few keys, so they are copied. A dictionary's keys are read from its table in place, so a
+//! loop that takes the first key and leaves takes constant time. If the dictionary gets a new table, the iterator keeps
+//! the old table.
 
 use std::ops::Range;
 
@@ -32,7 +33,7 @@ impl Value {
 impl ForInIterator {
     fn get(self, word: usize) -> Value {
         assert!(word <= DELETIONS);
-        // SAFETY: every walk has these words.
+        // SAFETY: every iterator has these words.
         unsafe { self.0.get(word) }
     }
 
@@ -82,7 +83,7 @@ impl Heap {
         Ok(found)
     }
 
-    /// The positions at the start of a range whose entries were among the first `deletions`.
+    /// The leading positions of a range whose entries were deleted by the table's first `deletions` deletions.
     #[inline]
     fn deleted_run(&mut self, table: Table, positions: Range<usize>, deletions: usize) -> Outcome<Range<usize>> {
         let mut end = positions.start;
@@ -105,7 +106,7 @@ impl Heap {
             let (key, is_surely_there) = match table.map(|table| table.get(position)) {
                 None => (iterator.get(KEYS).as_array().map(|keys| Key(keys.at(position))), false),
                 Some(Some(Entry::Alive(key))) => (Some(key), table == record.table()),
-                // A key that was deleted during the walk may have been added again.
+                // A key that was deleted during the loop may have been added again.
                 Some(Some(Entry::Deleted(key, order))) => ((order >= iterator.count(DELETIONS)).then_some(key), false),
                 Some(None) => (None, false),
             };

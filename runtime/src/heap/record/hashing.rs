@@ -28,7 +28,7 @@ impl Heap {
         fold(fold(bits ^ self.seed)) >> 2
     }
 
-    /// The hash of a key. One that is a text is flat.
+    /// The hash of a key. A key that is a text must be flat.
     #[inline(always)]
     pub(in crate::heap) fn hash_of(&self, key: Value) -> u64 {
         if !key.is_pointer() {

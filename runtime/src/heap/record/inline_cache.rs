@@ -14,12 +14,13 @@ pub(crate) struct FieldCache {
     key: Value,
     /// The header of records that have the field.
     own_header: Header,
-    /// The field's word in its record, counted from the header. A negative one counts into the annex.
+    /// The offset of the field in words from its record's header. A negative offset counts into the overflow slots.
     offset: i32,
     padding: u32,
     /// The header of records that lack the field.
     miss_header: Header,
-    /// For a read, the header of their prototype, which has it. For a write, their header once they have it.
+    /// For a read, the header of those records' prototype, which has the field. For a write, the header that those
+    /// records get when the field is added.
     other_header: Header,
 }
 
@@ -41,7 +42,7 @@ impl FieldCache {
             return record.start().wrapping_offset(offset);
         }
         std::hint::cold_path();
-        // SAFETY: the caller vouches for the place.
+        // SAFETY: the caller vouches for the offset.
         unsafe { record.child(OVERFLOW).start().offset(-offset) }
     }
 
@@ -61,14 +62,14 @@ impl FieldCache {
 
     #[inline(always)]
     pub fn read_own(&self, record: Record) -> Option<Value> {
-        // SAFETY: the header is the one that the place was worked out for.
+        // SAFETY: the header is the one that the offset was worked out for.
         (record.0.header() == self.own_header).then(|| unsafe { *self.address(record) })
     }
 
     #[inline(always)]
     pub fn read_inherited(&self, record: Record) -> Option<Value> {
         let prototype = record.prototype().filter(|_| record.0.header() == self.miss_header)?;
-        // SAFETY: the header is the one that the place was worked out for.
+        // SAFETY: the header is the one that the offset was worked out for.
         (prototype.0.header() == self.other_header).then(|| unsafe { *self.address(prototype) })
     }
 }
@@ -80,7 +81,7 @@ fn literal_key(name: Value) -> Option<Key> {
 }
 
 impl Heap {
-    /// Reads a field through recent lookups alone, for a place that sees records of many shapes.
+    /// Reads a field through the heap's lookup cache alone, for a site that sees records of many shapes.
     #[inline(always)]
     pub fn read_megamorphic(&self, cache: &mut FieldCache, record: Record) -> Option<Value> {
         if let Some(position) = self.shapes.cached_position(record.shape(), cache.key)? {
@@ -110,7 +111,8 @@ impl Heap {
             if let Some(position) = self.position_in(record.shape(), key) {
                 cache.fill_for_own(record, position);
             } else if let Some(prototype) = record.prototype() {
-                // The hops that a cache can spare are free, so that fuel does not depend on the cache.
+                // The steps along the prototype chain that a cache could skip burn no fuel, so that fuel does not
+                // depend on the cache.
                 holder = prototype;
                 if let Some(position) = self.position_in(prototype.shape(), key) {
                     (cache.own_header, cache.miss_header, cache.other_header) =
@@ -128,7 +130,7 @@ impl Heap {
     #[inline(always)]
     pub fn try_write_cached(&mut self, cache: &FieldCache, record: Record, value: Value) -> bool {
         let header = record.0.header();
-        // SAFETY: the header is one that the place was worked out for. Only additions inside the record are cached.
+        // SAFETY: the header is one that the offset was worked out for. Only additions inside the record are cached.
         unsafe {
             if header == cache.own_header {
                 return self.try_store(cache.address(record), value);
@@ -142,7 +144,7 @@ impl Heap {
         }
     }
 
-    /// Replaces a field through recent lookups alone.
+    /// Replaces a field through the heap's lookup cache alone, for a site that sees records of many shapes.
     #[inline(always)]
     pub fn try_write_megamorphic(&mut self, cache: &mut FieldCache, record: Record, value: Value) -> bool {
         let Some(Some(position)) = self.shapes.cached_position(record.shape(), cache.key) else { return false };

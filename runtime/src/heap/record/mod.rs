@@ -1,5 +1,8 @@
-//! Records. One with a shape has its first fields inside it and the rest in an annex. A dictionary's annex is its table.
-//! The first word of any annex is the record's identity, if it has been used as a key.
+//! Records.
+//!
+//! A record with a shape holds its first fields inline, and the rest in its overflow slots. A dictionary holds all its
+//! fields in a table. The record's `OVERFLOW` word points at the overflow slots or at the table. The first word of
+//! either is the record's identity, if the record has been used as a key.
 
 mod for_in;
 mod hashing;
@@ -28,19 +31,21 @@ pub(in crate::heap) const FIELDS: usize = 2;
 /// The most fields that a shape has. A record with more is a dictionary.
 const MAX_SHAPE_FIELDS: usize = MAX_TEMPLATE_FIELDS as usize;
 
-/// Keys that are computed suggest a dictionary sooner.
+/// Adding a computed key to a record with this many fields makes it a dictionary.
 const MAX_COMPUTED_FIELDS: usize = 12;
 
 /// A longer key makes a dictionary too, so that searching a shape never takes long.
 const MAX_SHAPE_KEY_LENGTH: usize = 64;
 
-/// A prototype's flags from `Header::FIRST_KIND_FLAG` up count how often its heirs have outgrown their room.
+/// A prototype counts, up to this number, how often the records that inherit from it have had to allocate overflow
+/// slots. The count is in its header's flags from `Header::FIRST_KIND_FLAG` up, and sets the inline capacity of later
+/// such records.
 const MAX_OVERFLOW_COUNT: u8 = 7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Record(pub(in crate::heap) Object);
 
-/// A key in its one form: a flat text that is not an integer's, an integer, or a record.
+/// A key in canonical form: an integer, a flat text that does not spell an integer, or a record.
 #[derive(Clone, Copy)]
 pub(crate) struct Key(pub(in crate::heap) Value);
 
@@ -111,7 +116,7 @@ impl Record {
         self.0.header().length() as ShapeId
     }
 
-    /// How many fields fit inside it.
+    /// How many fields the record can hold inline.
     #[inline(always)]
     pub(in crate::heap) fn capacity(self) -> usize {
         self.0.header().extra()
@@ -125,12 +130,12 @@ impl Record {
 
     #[inline(always)]
     pub(in crate::heap) fn table(self) -> Option<Table> {
-        // SAFETY: a dictionary's annex is its table.
+        // SAFETY: a dictionary's `OVERFLOW` word points at its table.
         (self.shape() == DICTIONARY).then(|| Table(unsafe { self.0.child(OVERFLOW) }))
     }
 
     pub(in crate::heap) fn identity(self) -> Value {
-        // SAFETY: every annex has this word.
+        // SAFETY: both overflow slots and tables start with this word.
         self.overflow().map_or(Value::NULL, |overflow| unsafe { overflow.get(0) })
     }
 
@@ -140,14 +145,15 @@ impl Record {
     pub(in crate::heap) unsafe fn field(self, position: usize) -> *mut Value {
         match position.checked_sub(self.capacity()) {
             None => self.0.slot(FIELDS + position),
-            // SAFETY: the fields that do not fit inside are in the annex.
+            // SAFETY: the fields that do not fit inline are in the overflow slots.
             Some(beyond) => unsafe { self.0.child(OVERFLOW) }.slot(1 + beyond),
         }
     }
 }
 
 impl Heap {
-    /// An empty record with room for about `fields`. It learns from its prototype's earlier heirs how many to expect.
+    /// An empty record with room for about `fields`. It gets more if earlier records with the same prototype have
+    /// overflowed.
     #[inline]
     pub fn new_record(&mut self, prototype: Option<Record>, fields: usize) -> Outcome<Record> {
         let learnt = prototype
@@ -162,7 +168,7 @@ impl Heap {
         Ok(Record(record))
     }
 
-    /// A record of fields whose keys all differ, so that none has to be looked for first.
+    /// A record of fields whose keys all differ, so that no key has to be looked up first.
     pub fn record_of(&mut self, keys_and_values: &[Value]) -> Outcome<Record> {
         let record = self.new_record(None, keys_and_values.len() / 2)?;
         for (position, field) in keys_and_values.chunks_exact(2).enumerate() {
@@ -224,11 +230,11 @@ impl Heap {
             return Ok(Some(Key(self.number_text(number)?.into())));
         }
         let Some(record) = value.as_record() else { return Ok(None) };
-        // Its address will change, so a record gets a number to be hashed by.
+        // A record's address changes when it moves, so a record that is used as a key gets an identity to be hashed by.
         if record.identity().is_null() {
             let overflow = record.overflow().map_or_else(|| self.grow_overflow(record, 1), Ok)?;
             self.last_identity += 1;
-            // SAFETY: every annex has this word.
+            // SAFETY: both overflow slots and tables start with this word.
             unsafe { overflow.init(0, [Value::word(self.last_identity)]) };
         }
         Ok(Some(Key(value)))
@@ -267,7 +273,7 @@ impl Heap {
         }
     }
 
-    /// A long chain of prototypes must not be free.
+    /// Charges for one step along the prototype chain, so that a long chain is not free.
     #[inline]
     fn charge_hop(&mut self, key: Key) -> Outcome<()> {
         self.charge(1 + key.0.text_length().unwrap_or(0) / MAX_SHAPE_KEY_LENGTH)
@@ -337,7 +343,7 @@ impl Heap {
 
     fn grow_overflow(&mut self, record: Record, words: usize) -> Outcome<Object> {
         let old = record.overflow().into_iter();
-        // SAFETY: the annex of a record with a shape has as many values as its length says.
+        // SAFETY: the overflow slots are a `Values`, which has as many values as its length says.
         let values = old.flat_map(|old| (0..old.header().length()).map(move |index| unsafe { old.get(index) }));
         let overflow = self.new_values(words, values)?;
         // SAFETY: every record has this word.
@@ -430,7 +436,7 @@ impl Heap {
     }
 }
 
-/// The exact integer whose text this is.
+/// The exact integer that these characters spell, if they spell it as it would be printed.
 fn integer_of(units: Units) -> Option<Value> {
     let Units::Narrow(text @ ([b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..])) = units else { return None };
     let integer: i64 = str::from_utf8(Some(text).filter(|text| text.len() < 20)?).ok()?.parse().ok()?;

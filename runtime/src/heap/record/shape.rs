@@ -17,7 +17,7 @@ pub(in crate::heap) const SHAPE_BYTES: usize = 80;
 
 const LOOKUP_CACHE_SIZE: usize = 256;
 
-/// A heap gets its table of recent lookups after this many, so that a small actor does without.
+/// A heap allocates its lookup cache only after this many lookups, so that a small actor does not pay for it.
 const LOOKUPS_BEFORE_CACHING: u32 = 200;
 
 #[derive(Clone, Copy)]
@@ -26,13 +26,13 @@ pub(in crate::heap) struct Shape {
     /// The hash of the parent and the key.
     hash: u64,
     pub parent: ShapeId,
-    /// The shape that it last led to. That may have been freed since, so it is only a guess.
+    /// The target of the last transition from this shape. That shape may have been freed since, so this is only a hint.
     last_child: ShapeId,
     pub fields: u16,
     pub is_marked: bool,
 }
 
-/// Where a shape has a key, or that it has not.
+/// An entry of the lookup cache: the position of a key in a shape, or `None` if the shape lacks the key.
 #[derive(Clone, Copy)]
 struct Lookup {
     key: Value,
@@ -44,7 +44,7 @@ const NO_LOOKUP: Lookup = Lookup { key: Value::NULL, shape: DICTIONARY, position
 
 pub(in crate::heap) struct Shapes {
     pub all: Vec<Shape>,
-    /// Those whose key may be in the nursery.
+    /// The shapes whose key may be in the nursery.
     pub young: Vec<ShapeId>,
     free: Vec<ShapeId>,
     transitions: HashTable<ShapeId>,
@@ -74,14 +74,14 @@ impl Shapes {
         ((key.bits() ^ u64::from(shape) << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
     }
 
-    /// The answer of [`Heap::position_in`], if it was given lately.
+    /// The result of [`Heap::position_in`], if the lookup cache has it.
     #[inline(always)]
     pub fn cached_position(&self, shape: ShapeId, key: Value) -> Option<Option<usize>> {
         let lookup = &self.lookup_cache.as_ref()?[Shapes::bucket(shape, key)];
         (lookup.key == key && lookup.shape == shape).then(|| lookup.position.map(usize::from))
     }
 
-    /// Keys are recalled by their address, which a collection changes.
+    /// Empties the lookup cache. It identifies keys by their addresses, which a collection changes.
     pub fn clear_lookup_cache(&mut self) {
         self.caches_young_key = false;
         if let Some(lookup_cache) = &mut self.lookup_cache {

@@ -12,11 +12,13 @@ const USED: usize = 1;
 const ALIVE: usize = 2;
 /// Every entry before this position has been deleted, so a record that is used as a queue finds its first key at once.
 const FIRST: usize = 3;
-/// The entries that tombstones skip are among this many that were deleted first.
+/// Every entry that a tombstone skips was deleted by one of the table's first so many deletions. An iterator that began
+/// before those were all done must not use the skips.
 const SKIPPED_DELETIONS: usize = 4;
 const ENTRIES: usize = 5;
 
-/// A tombstone has its order of deletion in this many bits. The rest say how many deleted entries follow it, at least.
+/// The low bits of a tombstone hold the ordinal of its deletion. The other bits hold its skip: a number of entries
+/// right after it that are known to be deleted too.
 const ORDER_BITS: u32 = 31;
 const LONGEST_SKIP: usize = (1 << 17) - 1;
 
@@ -32,14 +34,17 @@ const BYTES_PER_MOVE: usize = 64;
 /// An entry as a `for…in` sees it.
 pub(in crate::heap) enum Entry {
     Alive(Key),
-    /// It was deleted after so many other entries of its table.
+    /// A deleted entry, with the number of deletions from the table that came before it.
     Deleted(Key, usize),
 }
 
-/// Its capacity is a power of two. The index has twice as many 32-bit buckets, so there is always an empty one. A bucket
-/// holds an entry's position plus one in its low bits, and the top of the key's hash in the bits that are left.
+/// A hash table that keeps insertion order.
 ///
-/// A deleted entry has a tombstone for its value. Its bucket stays taken until the key comes back or the table is rebuilt.
+/// Its capacity is a power of two. The index has twice as many 32-bit buckets, so there is always an empty bucket. A
+/// bucket holds an entry's position plus one in its low bits, and the top of the key's hash in the bits that are left.
+///
+/// A deleted entry has a tombstone for its value. Its bucket stays taken until the key is added again or the table is
+/// rebuilt.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::heap) struct Table(pub Object);
 
@@ -72,7 +77,7 @@ impl Table {
         self.count(FIRST)..self.count(USED)
     }
 
-    /// The same, for a `for…in` that begins.
+    /// Notes that a `for…in` begins, and gives the positions for it to visit.
     pub fn begin_iteration(self) -> Range<usize> {
         self.0.set_header(self.0.header().with(ITERATED));
         self.positions()
@@ -82,7 +87,7 @@ impl Table {
         self.count(USED) == self.capacity()
     }
 
-    /// Whether so much has been deleted that walking the entries is out of proportion.
+    /// Whether so many entries are deleted that iterating would cost far more than the live entries justify.
     pub fn is_sparse(self) -> bool {
         self.count(USED) > 4 * self.len() + 16
     }
@@ -107,14 +112,15 @@ impl Table {
         })
     }
 
-    /// How many entries after a deleted one a walk may pass over, if it began after so many deletions.
+    /// How many entries after the tombstone at `position` an iterator may skip, if it began after so many `deletions`.
     pub fn skip_from(self, position: usize, deletions: usize) -> usize {
         let tombstone = self.key_and_value(position).filter(|(_, value)| value.has_tag(Tag::Tombstone));
         let tombstone = tombstone.filter(|_| deletions >= self.count(SKIPPED_DELETIONS));
         tombstone.map_or(0, |(_, value)| (value.payload() >> ORDER_BITS) as usize)
     }
 
-    /// Notes that these entries are all among the first `deletions`, so that later walks pass over them at once.
+    /// Records in the tombstones that these entries were deleted by the first `deletions` deletions, so that later
+    /// iterators skip them in one step.
     pub fn note_deleted(self, positions: Range<usize>, deletions: usize) {
         for start in positions.clone().step_by(LONGEST_SKIP + 1) {
             let Some(Entry::Deleted(_, order)) = self.get(start) else { return };
@@ -136,7 +142,7 @@ impl Table {
         entries.filter(|(_, value)| !value.has_tag(Tag::Tombstone))
     }
 
-    /// Goes along the buckets for `hash`, to the first that is empty or whose entry `is_wanted`.
+    /// Probes the buckets for `hash` linearly, up to the first that is empty or whose entry `is_wanted`.
     ///
     /// Gives that bucket, and the address of the entry's value.
     #[inline(always)]
@@ -210,7 +216,8 @@ impl Heap {
     pub(in crate::heap) fn insert(&mut self, table: Table, key: Key, value: Value, with_barrier: bool) {
         assert!(!table.is_full());
         let hash = self.hash_of(key.0);
-        // A key that comes back takes its old bucket, or its buckets would make an ever longer run.
+        // A key that is added again reuses its old bucket. Otherwise each deletion and addition would lengthen its
+        // probe sequence.
         let (bucket, _) = table.probe(hash, |_, value| value.has_tag(Tag::Tombstone));
         let position = table.count(USED);
         // SAFETY: the table is not full, so the entry is inside it, and so is the bucket.

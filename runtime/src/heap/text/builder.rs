@@ -14,7 +14,7 @@ impl TextBuilder {
         TextBuilder::Narrow(Vec::new())
     }
 
-    /// An empty one with room for `length` narrow characters.
+    /// An empty builder with room for `length` narrow characters.
     pub fn with_room(heap: &mut Heap, length: usize) -> Outcome<TextBuilder> {
         let mut units = Vec::new();
         heap.make_room(&mut units, checked_length(length)?)?;
@@ -80,7 +80,7 @@ impl TextBuilder {
         Ok(())
     }
 
-    /// Repeats or cuts what it holds, until it has `length` characters. An empty one stays empty.
+    /// Repeats or cuts what it holds, until it has `length` characters. An empty builder stays empty.
     pub fn cycle_to(&mut self, heap: &mut Heap, length: usize) -> Outcome<()> {
         match self {
             TextBuilder::Narrow(units) => cycle_to(heap, units, length),

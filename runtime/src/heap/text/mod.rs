@@ -1,8 +1,8 @@
-//! Flat texts, whose characters lie in a row.
+//! Flat texts, whose characters are contiguous.
 //!
-//! - Up to five Latin-1 characters lie inside the value, and all others in the heap.
-//! - A text takes one byte a character unless it has one beyond Latin-1, and then four. Only a long part of a wide text
-//!   can be wider than it needs to be.
+//! - A text of up to five Latin-1 characters lies inside the value, and any other text in the heap.
+//! - A text takes one byte a character unless it has one beyond Latin-1, and then four. Only a long slice of a wide
+//!   text can be wider than it needs to be.
 //! - A long text may be a *view* of characters that it shares with others: see `sharing.rs`.
 //!
 //! The one kind of text that is not flat is the rope, in `rope.rs`.
@@ -26,7 +26,7 @@ use super::{Heap, WORD};
 use crate::fault::Outcome;
 use crate::heapless::number::print::NumberBuffer;
 
-/// The words of a view: its hash, the object that holds its characters, and how many bytes into that they start.
+/// A view's words are its hash, the backing object that holds its characters, and their offset there in bytes.
 pub(in crate::heap) const BACKING: usize = 1;
 pub(in crate::heap) const OFFSET: usize = 2;
 
@@ -69,14 +69,15 @@ impl Value {
         self.has_tag(Tag::ShortText).then(|| self.bits().swap_bytes())
     }
 
-    /// If these are two texts in the heap that only their characters can tell apart, their length.
+    /// The length of both values, if they are distinct texts in the heap and equally long. Only their characters can
+    /// then tell whether they are equal.
     #[inline(always)]
     pub fn common_text_length(self, other: Value) -> Option<usize> {
         let (left, right) = (self.object_tagged(Tag::Text)?, other.object_tagged(Tag::Text)?);
         Some(left.header().length()).filter(|&length| left != right && length == right.header().length())
     }
 
-    /// Whether two different objects are the same flat text.
+    /// Whether two different objects are equal flat texts.
     #[inline(always)]
     pub fn is_same_long_text(self, other: Value) -> bool {
         self.common_text_length(other).is_some() && self.has_same_characters(other)
@@ -120,8 +121,8 @@ impl Text {
     #[inline(always)]
     pub(in crate::heap) fn heap_units<'a>(object: Object) -> Units<'a> {
         let header = object.header();
-        // SAFETY: the characters follow the first word of the text, or lie at a view's offset in its holder. Only
-        // `char`s are written to a wide text.
+        // SAFETY: the characters follow the first word of the text, or lie at a view's offset in its backing object.
+        // Only `char`s are written to a wide text.
         unsafe {
             let start = match header.kind() {
                 Kind::Text => object.bytes(),
@@ -282,7 +283,7 @@ impl Heap {
     /// A view with this header, of the characters that start `offset` bytes into `backing`.
     ///
     /// # Safety
-    /// The holder is a `Text` or a `Bytes`. It will hold those characters, at the header's width, before they are read.
+    /// `backing` is a `Text` or a `Bytes`. It will hold those characters, at the header's width, before they are read.
     pub(in crate::heap) unsafe fn new_view(&mut self, header: Header, backing: Object, offset: usize) -> Outcome<Text> {
         let view = self.allocate(header)?;
         // SAFETY: the view is new, and has these three words.

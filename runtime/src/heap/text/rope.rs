@@ -2,7 +2,8 @@
 //!
 //! A rope is made where a join cannot write in place, as when a script looks at `s + x` and then appends something else
 //! to `s`. Its length, a character, a slice and a further join each take logarithmic time. Any other use flattens it,
-//! which turns the same object into a view. So does work on the tree that adds up to about the cost of flattening.
+//! which turns the same object into a view. A rope is also flattened once the operations on its tree have cost about as
+//! much as flattening would.
 
 use std::ops::Range;
 
@@ -14,7 +15,8 @@ use crate::heap::value::{Tag, Value};
 use crate::heap::{Heap, Text, TextBuilder, Units};
 use crate::limits::BYTES_PER_FUEL;
 
-/// The words of a rope: how many nodes have been visited for it and for the ropes that it was made from, and its halves.
+/// A rope's words are its work and its two halves. The work is the number of nodes that have been visited, for this
+/// rope and for the ropes that it was made from.
 const WORK: usize = 0;
 const LEFT: usize = 1;
 const RIGHT: usize = 2;
@@ -25,7 +27,8 @@ const LEAF_LENGTH: usize = 2 * SHARED_LENGTH;
 /// Visiting a node takes about as long as copying this many characters.
 const CHARACTERS_PER_NODE: usize = 32;
 
-/// No balanced tree is this high. One whose parts have been flattened can be, and is then flattened itself.
+/// No balanced tree is this high. A rope whose subtrees have been flattened can record a greater height, and is then
+/// flattened itself.
 const MAX_HEIGHT: usize = 48;
 
 /// A part of a rope up to this length is read without flattening the whole.
@@ -82,7 +85,7 @@ impl AnyText {
         self.rope().map(|rope| unsafe { (AnyText(rope.get(LEFT)), AnyText(rope.get(RIGHT))) })
     }
 
-    /// At least the height of the tree, which bounds every recursion here.
+    /// An upper bound on the height of the tree, and so on the depth of every recursion here.
     fn height(self) -> usize {
         self.rope().map_or(0, |rope| rope.header().extra())
     }
@@ -167,13 +170,14 @@ impl Heap {
                 rope.init(OFFSET, [Value::ZERO]);
             }
             rope.set_header(header);
-            // If the operation is set back, it will find the text flat.
+            // The fuel for flattening is not refunded: if the operation is set back, it will find the text flat.
             self.account.meter.advance_checkpoint((bytes / BYTES_PER_FUEL) as u64);
         }
         Ok(text.flat().unwrap_or(Text::EMPTY))
     }
 
-    /// A flat text that holds the characters of `range`, and where they are in it. A rope stays one if they are few.
+    /// A flat text that holds the characters of `range`, and where they are in it. A short range is copied out of a
+    /// rope, which then stays a rope.
     #[inline]
     pub fn peek(&mut self, text: AnyText, range: Range<usize>) -> Outcome<(Text, Range<usize>)> {
         if text.rope().is_some() && range.len() <= PEEK_LENGTH.min(text.len() / 2) {
@@ -189,7 +193,7 @@ impl Heap {
         copy.finish(self)
     }
 
-    /// `text[index]`. This counts the work on a rope, so nothing after it in an operation may be set back.
+    /// `text[index]`. This adds to a rope's count of work, so nothing after it in an operation may be set back.
     pub fn character_at(&mut self, text: AnyText, mut index: usize) -> Outcome<Option<Text>> {
         self.flatten_if_due(text)?;
         let mut node = text;
@@ -232,7 +236,8 @@ impl Heap {
         }
     }
 
-    /// Joins two AVL trees: the lower one goes down the near edge of the higher one, until their heights match.
+    /// Joins two AVL trees: it descends the facing edge of the higher tree to a subtree as high as the lower tree, and
+    /// rebalances on the way back.
     fn join(&mut self, left: AnyText, right: AnyText) -> Outcome<AnyText> {
         let fit_one_leaf = |first: AnyText, second: AnyText| {
             first.flat().zip(second.flat()).filter(|_| first.len() + second.len() < LEAF_LENGTH)
@@ -283,7 +288,7 @@ impl Heap {
     }
 }
 
-/// Gives `result` the work that was done for its sources, and `nodes` more, unless it is one of them.
+/// Gives `result` the work that was done for its sources, and `nodes` more, unless `result` is one of the sources.
 fn inherit_work(result: AnyText, sources: [AnyText; 2], nodes: usize) -> AnyText {
     if sources.iter().all(|source| source.0 != result.0) {
         result.set_work(sources[0].work().max(sources[1].work()) + nodes);

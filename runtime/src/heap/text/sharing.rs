@@ -3,9 +3,9 @@
 //! A slice is a view of the characters that are already there. A join writes the shorter text next to the longer one,
 //! in room that the longer one's buffer has to spare, and gives a view of both.
 //!
-//! Only one text may write at each end of a run of characters. That text *owns* the end, and hands it on to the result.
-//! Joining to an end that has been handed on makes a rope. Ownership is a flag of the text and not a fact about its
-//! buffer, so a collection can trim buffers freely and still change no script's fuel.
+//! Only one text may write past each end of the characters in a buffer. That text *owns* the end, and hands it on to
+//! the result of the join. Joining to an end that has been handed on makes a rope. Ownership is a flag of the text and
+//! not of its buffer, so a collection can trim buffers without changing any script's fuel.
 
 use std::ops::Range;
 
@@ -18,7 +18,8 @@ use crate::heap::{AnyText, Heap, Text, Units};
 /// Below this length, copying is quicker than sharing.
 pub(in crate::heap) const SHARED_LENGTH: usize = 128;
 
-/// The text is the result of a join or a slice. Joining to it suggests a loop, so that result gets room to grow.
+/// The text is the result of a join or a slice. Joining to it suggests a loop, so the result of that join gets room to
+/// grow.
 pub(in crate::heap) const GROWS: u8 = Header::FIRST_KIND_FLAG << 1;
 const START_HANDED_ON: u8 = Header::FIRST_KIND_FLAG << 2;
 const END_HANDED_ON: u8 = Header::FIRST_KIND_FLAG << 3;
@@ -97,7 +98,8 @@ impl Heap {
         self.rope_of(start, after.into())
     }
 
-    /// Writes around a flat text that owns the ends in question, and hands all that it owns on to the result.
+    /// Writes `before` and `after` around `base`, a flat text that owns the ends to be written at. The result takes
+    /// over all the ends that `base` owned.
     fn extend(&mut self, before: Units, base: Object, after: Units) -> Outcome<AnyText> {
         let (old, middle) = (base.header(), Text::heap_units(base));
         let wide = before.is_wide() || middle.is_wide() || after.is_wide();
@@ -134,14 +136,14 @@ impl Heap {
 
     /// A view of a new buffer, and the address to write its characters to.
     ///
-    /// Each end gets half the length to spare if it is growing, and otherwise keeps the room that it had. So growing at
-    /// both ends by turns is amortized too.
+    /// An end that is growing gets spare room of up to half the length, and any other end keeps the room that it had.
+    /// So growing at both ends by turns is amortized too.
     ///
     /// # Safety
     /// The characters are written before they are read.
     unsafe fn roomy_view(&mut self, header: Header, ends: [(bool, usize); 2]) -> Outcome<(Text, *mut u8)> {
         let bytes = header.length() << header.width_shift();
-        // Near the cap, spare room must not be what fails.
+        // Near the cap, take less spare room, so that it does not make the allocation fail.
         let ample = (self.budget().memory_left().saturating_sub(bytes) / 4).clamp(bytes / 32, bytes / 2);
         let [front, back] = ends.map(|(grows, room)| if grows { ample } else { room.min(ample) });
         let front = front.next_multiple_of(size_of::<char>());
@@ -169,7 +171,8 @@ impl Heap {
 
     /// A part of any text. As for [`Heap::concat`], this comes last in an operation.
     ///
-    /// A part that is most of the text is likely to take its place, so it gets the ends that the two have in common.
+    /// A part that is most of the text is likely to replace the text, so it takes over the ends that the two have in
+    /// common.
     #[inline]
     pub fn slice(&mut self, text: AnyText, range: Range<usize>) -> Outcome<AnyText> {
         self.flatten_if_due(text)?;
@@ -193,7 +196,7 @@ impl Heap {
         match left.common_text_length(right) {
             None => Ok(left == right || left.float() == right.float()),
             Some(length @ SHARED_LENGTH..) => self.equal_long_texts(left, right, length),
-            // Whether two short texts are one object can depend on the collector, so comparing those is free.
+            // Whether two short texts are one object can depend on the collector, so comparing them must burn no fuel.
             Some(_) => Ok(left.has_same_characters(right)),
         }
     }

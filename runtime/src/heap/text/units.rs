@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::slice;
 
-/// The code points of a text.
+/// The characters of a text as they are stored, in code units of one byte or four. Each unit is a whole code point.
 #[derive(Clone, Copy)]
 pub(crate) enum Units<'a> {
     Narrow(&'a [u8]),

@@ -67,7 +67,7 @@ impl Decimal {
         Self::new(if away_from_zero { kept + dropped.signum() } else { kept }, exponent)
     }
 
-    /// The digits before and after the point, with no sign. The first are never empty.
+    /// The digits before and after the point, with no sign. There is always a digit before the point.
     pub fn whole_and_fraction(self) -> (String, String) {
         let digits = self.coefficient.unsigned_abs().to_string();
         let shift = self.exponent.unsigned_abs() as usize;

@@ -32,7 +32,7 @@ const YEARS: Range<i64> = -377_705_116_800..253_402_300_800;
 pub(super) const CYCLE_YEARS: i16 = 400;
 const CYCLE_SECONDS: i64 = 146_097 * 86_400;
 
-/// Dates are moved from here on, which is far beyond the last transition that any zone lists.
+/// Dates beyond this year are moved by a cycle. It is far beyond the last transition that any zone lists.
 const FAR_YEARS: i16 = 9000;
 const FAR_SECONDS: i64 = 220_000_000_000;
 
@@ -41,7 +41,7 @@ const NANOSECONDS: i128 = 1_000_000_000;
 /// A date and a time of day, in no zone.
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
-    /// Everything but the year is true.
+    /// The date and time, moved by whole cycles into jiff's range. Only its year can differ from the true date.
     pub near: DateTime,
     /// How many cycles the true year is after that of `near`.
     cycles: i16,
@@ -163,7 +163,7 @@ fn split(seconds: f64) -> Option<(i64, i32)> {
     Some((total.div_euclid(NANOSECONDS) as i64, total.rem_euclid(NANOSECONDS) as i32))
 }
 
-/// Adding the fraction as a double would round twice.
+/// The double nearest to a time. Adding the fraction as a double would round twice.
 #[inline]
 fn nearest_double(whole: i64, nanosecond: i32) -> f64 {
     let microseconds = whole * 1_000_000 + i64::from(nanosecond / 1000);

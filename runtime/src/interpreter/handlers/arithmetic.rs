@@ -1,4 +1,4 @@
-//! Arithmetic, on numbers and on their 32 bits, and the intrinsics that are instructions.
+//! Arithmetic, bitwise operations, and the intrinsics that are instructions.
 
 use pit_linker::isa::type_bits;
 

@@ -60,7 +60,9 @@ macro_rules! calls {
             #[inline(always)]
             fn fast<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
                 match cx.input::<0>().as_closure() {
-                    Some(closure) if closure.accepts_unadapted(cx.count().min(0xff) as u8) => enter(cx, closure, None, $is_tail),
+                    Some(closure) if closure.accepts_unadapted(cx.count().min(0xff) as u8) => {
+                        enter(cx, closure, None, $is_tail)
+                    }
                     _ => cx.slow(),
                 }
             }

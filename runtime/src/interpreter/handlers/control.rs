@@ -1,4 +1,4 @@
-//! Tests, jumps, handlers and loops.
+//! Tests, jumps, disruptions and loops.
 
 use super::{AddressingMode, Dispatched, FastContext, Handler, SlowContext, op};
 use crate::fault::Outcome;
@@ -150,7 +150,8 @@ impl Handler for op::Rethrow {
     }
 }
 
-/// The state of a loop at its start. The cursor is a plain count, which no script sees.
+/// Writes the initial state of a loop: its subject, its cursor and a slot for the item. The cursor is a raw count,
+/// which no script sees.
 fn start_loop<M: AddressingMode>(mut cx: SlowContext<M>, subject: Value) -> Outcome<()> {
     *cx.window() = [subject, Value::ZERO, Value::NULL];
     cx.done()

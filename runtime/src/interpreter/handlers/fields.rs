@@ -24,7 +24,7 @@ fn host_member(heap: &mut Heap, target: Value, member: Member, key: Value) -> Ou
     class.map(|class| operators::get(heap, class.at(member as usize), key)).transpose()
 }
 
-/// Calls the getter of a host object, or with a value its setter, in place of the instruction.
+/// Calls the getter of a host object, or its setter if there is a `value`, in place of the instruction.
 #[cold]
 fn call_accessor<M: AddressingMode>(
     cx: SlowContext<M>,
@@ -156,7 +156,9 @@ macro_rules! element_reads {
 
             #[inline(always)]
             fn medium<M: AddressingMode>(cx: FastContext<M>) -> Dispatched {
-                let (Some(text), Some(index)) = (cx.input::<0>().as_flat_text(), exact_integer(cx.input::<1>())) else { return cx.slow() };
+                let (Some(text), Some(index)) = (cx.input::<0>().as_flat_text(), exact_integer(cx.input::<1>())) else {
+                    return cx.slow();
+                };
                 cx.next_with_or_slow(text.try_character(index as usize))
             }
 
@@ -179,7 +181,9 @@ macro_rules! element_writes {
         impl Handler for op::$op {
             #[inline(always)]
             fn fast<M: AddressingMode>(mut cx: FastContext<M>) -> Dispatched {
-                let (Some(array), Some(index)) = (cx.input::<0>().as_array(), exact_integer(cx.input::<1>())) else { return cx.slow() };
+                let (Some(array), Some(index)) = (cx.input::<0>().as_array(), exact_integer(cx.input::<1>())) else {
+                    return cx.slow();
+                };
                 let value = cx.input::<2>();
                 let is_done = cx.heap().try_set_element(array, index as usize, value);
                 cx.next_or_slow(is_done)

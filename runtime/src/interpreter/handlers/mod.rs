@@ -1,4 +1,4 @@
-//! One handler for each operation. It serves all the forms of that operation.
+//! One handler for each operation. It serves all the addressing modes of that operation.
 
 mod arithmetic;
 mod calls;

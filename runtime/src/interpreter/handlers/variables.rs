@@ -79,7 +79,8 @@ stores! {
     SetGlobalSlot global;
 }
 
-/// What a new environment lies inside. A function that holds no environment may have anything in the slot.
+/// The parent and size of a new environment. If the layout has no parent, the frame's environment slot may hold
+/// anything, and is ignored.
 #[inline(always)]
 fn parent_and_size<M: AddressingMode>(cx: &mut SlowContext<M>) -> (Value, usize) {
     let layout = cx.layout();

@@ -3,7 +3,7 @@
 //! As in JavaScript, the callback gets the key as a text, and the array or record that holds it as `this`. The whole
 //! value is held by a record of its own, under an empty key.
 //!
-//! A step changes its path many times, so it is done [`Heap::without_restart`].
+//! A step changes its path many times, so it runs inside [`Heap::without_restart`].
 
 use super::check_cycle;
 use super::encode::{self, Style};
@@ -48,7 +48,7 @@ impl Path {
         self.0.at(self.0.len() - Path::STRIDE + slot)
     }
 
-    /// Starts on the elements of an array or the own fields of a record, or those of them that are among `keys`.
+    /// Starts on the elements of an array or the own fields of a record, or only on the fields that are among `keys`.
     fn enter(self, heap: &mut Heap, holder: Value, keys: Option<Array>, copy: Value) -> Outcome<()> {
         heap.charge(1)?;
         let parts = match (holder.as_record(), keys) {

@@ -12,10 +12,11 @@ const RECENT_KEYS: usize = 128;
 /// The most characters that are scanned between two charges of fuel: 64 KB of a wide text.
 const PIECE: usize = 16 * 1024;
 
-/// A record with more fields is likelier a dictionary than one of many with the same keys.
+/// A record with more fields is more likely a dictionary than one of many records that share a shape.
 const MAX_SHAPED_FIELDS: usize = 48;
 
-/// So many digits make an exact integer, and one division by an exact power of ten rounds correctly.
+/// The powers of ten for numbers of up to 15 digits. Such digits make an exact integer, and one division by an exact
+/// power of ten rounds correctly.
 const POWERS_OF_TEN: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 pub(super) fn decode(heap: &mut Heap, source: Units) -> Outcome<Value> {
@@ -39,9 +40,11 @@ struct Reader<'a, U> {
     at: usize,
     /// The position up to which fuel has been charged.
     paid: usize,
-    /// The elements, or keys and values, of all that is open. Each container is made at its end, in its exact size.
+    /// The elements, or keys and values, of all the open containers. Each container is made at its end, in its exact
+    /// size.
     pending: Vec<Value>,
-    /// A key that comes again shares its text, which saves memory and lets shapes be found by address.
+    /// A cache of recent keys. A repeated key shares its text, which saves memory and lets the lookup cache match it by
+    /// address.
     recent_keys: [Text; RECENT_KEYS],
 }
 
@@ -144,7 +147,7 @@ impl<'a, U: CodeUnit> Reader<'a, U> {
     fn next_token(&mut self) -> Outcome<Option<char>> {
         while matches!(self.peek(), Some(' ' | '\n' | '\r' | '\t')) {
             self.at += 1;
-            // Most runs are too short to repay the setting up of `skip`.
+            // White space is usually too short to repay the setup of `skip`, so this loop charges for itself.
             if self.at.is_multiple_of(PIECE) {
                 self.pay_for_piece()?;
             }

@@ -1,13 +1,13 @@
 //! Sorts by keys that are already known, with no calls.
 //!
-//! The standard sort cannot be interrupted, so it only gets short runs. Those are then merged, with an eye on the limits.
+//! The standard sort cannot be interrupted, so it only gets short runs. The merge of those runs checks the limits.
 
 use std::cmp::Ordering;
 
 use crate::fault::Outcome;
 use crate::heap::{Array, Heap, Text, Value};
 
-/// The most weight in a run. Sorting it takes about a millisecond.
+/// The greatest total weight of the keys in a run. Sorting such a run takes about a millisecond.
 const RUN_WEIGHT: usize = 1 << 15;
 
 /// Comparing this many characters counts as much as comparing two numbers.
@@ -24,7 +24,7 @@ trait SortKey: Copy {
     fn weight(&self) -> usize;
 }
 
-/// The bits of a number, changed so that they are in its order.
+/// The bits of a number, changed so that they compare as the numbers do.
 #[derive(Clone, Copy)]
 struct NumberKey(i64);
 
@@ -76,7 +76,7 @@ impl SortKey for TextKey {
     }
 }
 
-/// The elements in the order of their keys. `None` unless those are all numbers or all texts.
+/// The elements in the order of their keys. `None` unless the keys are all numbers or all texts.
 pub(super) fn sort(heap: &mut Heap, elements: Array, keys: Array) -> Outcome<Option<Array>> {
     if keys.at(0).is_text() {
         sort_as::<TextKey>(heap, elements, keys)

@@ -42,7 +42,7 @@ impl Finder {
     /// The first match that starts at or after `from`, which may be past the end.
     #[inline(always)]
     pub fn find(&self, heap: &mut Heap, from: usize) -> Outcome<Option<Range<usize>>> {
-        // Splitting at one character is the commonest search, and the next one is mostly near.
+        // Splitting at one character is the commonest search, and the next match is usually near.
         if let Target::Character(unit) = self.target
             && let Some(rest) = self.subject.units().narrow().and_then(|units| units.get(from..))
         {
@@ -67,7 +67,8 @@ impl Finder {
             Target::Narrowed(literal) => Units::Narrow(literal),
             Target::Pattern(matcher) => return matcher.find(heap, subject, from),
         };
-        // Each piece overlaps the next by a literal, so that the limits are looked at and no match is missed.
+        // The search goes piece by piece, so that the limits are checked. Pieces overlap by the literal's length, so
+        // that no match is missed.
         let (step, mut start) = (PIECE.max(literal.len()), from);
         loop {
             let end = subject.len().min(start + step + literal.len());
@@ -114,7 +115,7 @@ fn converted<T>(heap: &mut Heap, units: Units, convert: impl Fn(char) -> T) -> O
     Ok(converted)
 }
 
-/// Searches the bytes of wide characters, passing over any match that starts inside one.
+/// Searches the bytes of wide characters, passing over any match that starts inside a character.
 fn find_aligned(heap: &mut Heap, subject: &[u8], literal: &[u8]) -> Outcome<Option<usize>> {
     const WIDTH: usize = size_of::<char>();
     let mut from = 0;

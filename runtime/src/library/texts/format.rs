@@ -1,4 +1,4 @@
-//! `format`, which fills the holes of a layout.
+//! `format`, which fills the placeholders of a layout.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::library::display;
 use crate::library::iteration::{TaskSlots, count_word};
 use crate::native::{Action, Arguments, Next, Task};
 
-/// A hole that has a value.
+/// A placeholder that has a value.
 struct Placeholder {
     /// Where it is, braces included.
     range: Range<usize>,
@@ -81,13 +81,13 @@ fn write_value(heap: &mut Heap, out: &mut TextBuilder, value: Value, format: Val
 const LAYOUT: usize = 0;
 const VALUES: usize = 1;
 const CALLBACK: usize = 2;
-/// The result for the layout up to `COPIED`, but for the hole that the callback has been asked about.
+/// The result for the layout up to `COPIED`, but for the placeholder that the callback has been asked about.
 const OUTPUT: usize = 3;
 const COPIED: usize = 4;
 const VALUE: usize = 5;
 const FORMAT: usize = 6;
 
-/// Asks the callback about the next hole, or finishes.
+/// Asks the callback about the next placeholder, or finishes.
 fn ask(heap: &mut Heap, task: &mut Task, _: Value) -> Outcome<Next> {
     let (layout, copied) = (task.text(LAYOUT), task.count(COPIED));
     let placeholder = next_placeholder(heap, layout, task.state[VALUES], copied)?;

@@ -92,7 +92,8 @@ impl<'a> Neighbour<'a> {
     }
 }
 
-/// Leaves only fields and literals, and tells whether the format is extended. An error is the end of a sentence.
+/// Leaves only fields and literals, and tells whether the format is extended. An error is a clause that the caller
+/// completes to a message.
 pub(super) fn resolve(tokens: &mut [Token], has_quotes: bool) -> Result<bool, String> {
     let mut summary = Summary { is_extended: has_quotes, ..Summary::default() };
     for at in 0..tokens.len() {

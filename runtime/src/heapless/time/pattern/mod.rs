@@ -4,8 +4,8 @@
 //! three steps: [`quotes`] finds the apostrophes that quote, [`words`] finds the fields in what is left, and
 //! [`letters`] decides from its neighbours whether a single letter is a field.
 //!
-//! The *basic* fields are ƿit's own: `yyyy MM dd HH mm ss SSS`. Where the signs are weak, a format that has only those
-//! is taken literally, and one that has any other field or a quote, an *extended* format, is taken as Unicode would.
+//! The *basic* fields are ƿit's own: `yyyy MM dd HH mm ss SSS`. A format that has any other field or a quote is
+//! *extended*. A doubtful letter is read as Unicode would read it in an extended format, and literally in any other.
 
 mod letters;
 mod quotes;

@@ -48,7 +48,6 @@ pub(super) fn explain(heap: &mut Heap, source: Units, at: usize, wanted: Expecte
         None => "the end of the text".to_owned(),
     };
     let mut message = format!("invalid JSON at line {line}, column {column}: expected {expected}, but found {found}");
-    // The cause is in the message and not in the help, which a handler does not get.
     if let Some(cause) = cause(source, at, wanted, last_visible) {
         message = format!("{message}; {cause}");
     }
