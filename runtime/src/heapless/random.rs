@@ -64,9 +64,11 @@ mod tests {
     }
 
     #[test]
-    fn fractions_stay_below_one() {
+    fn fractions_cover_zero_to_one() {
         let mut random = Random::unpredictable();
-        assert!((0..1000).all(|_| (0.0..1.0).contains(&random.fraction())));
+        let fractions: Vec<f64> = (0..1000).map(|_| random.fraction()).collect();
+        assert!(fractions.iter().all(|fraction| (0.0..1.0).contains(fraction)));
+        assert!(fractions.iter().any(|&fraction| fraction < 0.1) && fractions.iter().any(|&fraction| fraction > 0.9));
     }
 
     #[test]

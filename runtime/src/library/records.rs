@@ -179,8 +179,8 @@ fn freeze_part(heap: &mut Heap, part: Value, frozen: &mut Vec<Value>) -> Outcome
 
 #[cfg(test)]
 mod tests {
-    use crate::heap::Heap;
-    use crate::heap::Value;
+    use crate::fault::Limit;
+    use crate::heap::{Heap, Value};
     use crate::limits::Budget;
 
     #[test]
@@ -193,7 +193,7 @@ mod tests {
 
         heap.budget().renew(Some(500), None);
         heap.account.restart_meter();
-        assert!(super::stone(&mut heap, links[1000]).is_err());
+        assert_eq!(super::stone(&mut heap, links[1000]).unwrap_err().limit(), Some(Limit::Fuel));
         assert!(!links.iter().any(|link| link.is_stone()));
 
         heap.budget().renew(None, None);

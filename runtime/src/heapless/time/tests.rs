@@ -1,7 +1,7 @@
 use jiff::tz::TimeZone;
 use rstest::rstest;
 
-use super::{EPOCH, Pattern, TimeError, Zone, format, from_fields, parse, to_fields};
+use super::{EPOCH, FIELD_NAMES, Pattern, TimeError, Zone, format, from_fields, parse, to_fields};
 
 /// Wednesday, 2022-03-09T14:05:07.25Z.
 const MOMENT: f64 = 1_646_834_707.25;
@@ -163,7 +163,12 @@ fn explains_a_bad_text(#[case] text: &str, #[case] layout: Option<&str>, #[case]
 fn refuses_wild_numbers(#[values(LAST + 1.0, FIRST - 1.0, 1e12, f64::MAX, f64::MIN, f64::NAN)] number: f64) {
     assert!(format(number, None, &Zone::UTC).is_err());
     assert!(Zone::from_hours(number).is_err());
-    assert!(from_fields(&EPOCH.map(|_| number), &Zone::UTC).is_err());
+    for position in 0..EPOCH.len() {
+        let mut fields = EPOCH;
+        fields[position] = number;
+        let message = from_fields(&fields, &Zone::UTC).unwrap_err().message;
+        assert!(message.starts_with(&format!("the {} must be", FIELD_NAMES[position])), "{message}");
+    }
 }
 
 #[test]
