@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use pit_engine::{Activity, Address, Engine, ErrorKind, Function, Limit, Module, Serde, Value};
+use pit_engine::{Activity, Address, Engine, ErrorKind, Function, Limit, Module, Progress, Serde, Value};
 use rstest::rstest;
 
 use crate::support::{Printed, assert_limit, assert_panics, assert_says, assert_usable, failure, script, with_files};
@@ -189,14 +189,12 @@ fn a_failed_call_sends_nothing_and_keeps_nothing() {
     engine.register_fn("explode", || -> () { panic!("this panic is a part of the test") });
     engine.set_max_memory(1 << 20);
     for _ in 0..40 {
-        failure(
-            &mut engine,
-            "for (var n = 0; n < 100; n++) { send($self, {n}, print); $start(print, 'asker') }; disrupt",
-        );
+        let source = "for (var n = 0; n < 100; n++) { send($self, {n}, print); $start(print, 'asker') }; throw 'end'";
+        assert_eq!(failure(&mut engine, source).message(), "end");
     }
     assert_panics(|| engine.eval::<()>("send($self, {n: 1}); explode()"));
     engine.start(&script("send($self, {n: 2}); while (true);")).unwrap();
-    engine.resume::<()>(100).unwrap();
+    assert_eq!(engine.resume::<()>(100).unwrap(), Progress::Paused);
     engine.cancel();
     engine.eval::<()>("send($self, {n: 3})").unwrap();
     assert_eq!([received(&mut engine), received(&mut engine)], [Some(3), None]);
@@ -205,7 +203,7 @@ fn a_failed_call_sends_nothing_and_keeps_nothing() {
 #[rstest]
 fn a_panic_in_any_actor_ends_the_system(#[values(1, 3)] threads: usize) {
     let (mut engine, _) = engine(threads);
-    let work = |n: i32| 1 / n;
+    let work = |n: i32| if n == 0 { panic!("this panic is a part of the test") } else { n };
     engine.register_module("host", Module::new().function("work", work));
     let caller = engine.start_actor("caller").unwrap();
     assert_says(&ask(&mut engine, &caller, 0).unwrap_err(), "panicked in a child actor");

@@ -1,7 +1,7 @@
 //! Source that is deep, long, or at the edge of an operand's width.
 
 use pit_engine::inspect::{Stage, Totals};
-use pit_engine::{Engine, ErrorKind, Result, Script, ScriptKind};
+use pit_engine::{Engine, Error, ErrorKind, Result, Script, ScriptKind};
 use rstest::rstest;
 
 use crate::support::{assert_says, on_small_stack, script};
@@ -15,7 +15,7 @@ fn value_of(source: &str) -> Result<String> {
             engine.set_optimize(optimize);
             engine.run(&script).and_then(|value: pit_engine::Value| engine.display(value))
         });
-        assert_eq!(plain.as_ref().ok(), optimized.as_ref().ok());
+        assert_eq!(plain.as_ref().map_err(Error::message), optimized.as_ref().map_err(Error::message));
         optimized
     })
 }

@@ -1,6 +1,6 @@
 //! Sharing scripts, and compiled files.
 
-use pit_engine::{Engine, ErrorKind, Script, ScriptKind};
+use pit_engine::{Engine, Error, ErrorKind, Limit, Script, ScriptKind};
 use pit_linker::isa::Op;
 use pit_linker::pitc;
 use rstest::rstest;
@@ -58,7 +58,7 @@ fn one_script_runs_in_many_engines_at_once() {
     });
     let totals: Vec<i32> = threads.collect::<Vec<_>>().into_iter().map(|thread| thread.join().unwrap()).collect();
     assert_eq!(totals, [0, 2000, 4000, -2000]);
-    assert_says(&Engine::new().run::<()>(&shared).unwrap_err(), "step");
+    assert_says(&Engine::new().run::<()>(&shared).unwrap_err(), "`step` is not declared");
 }
 
 #[test]
@@ -119,25 +119,34 @@ fn a_changed_file_with_a_fitting_checksum_is_refused_or_runs_safely(
 ) {
     on_small_stack(|| {
         let body = without_checksum();
-        let (mut refused, mut ran) = (0, 0);
+        let (mut refused_by_loader, mut refused_by_linker, mut ran) = (0, 0, 0);
         for position in HEADER..body.len() {
             let mut altered = body.clone();
             altered[position] = altered[position].wrapping_add(added);
             let mut engine = Engine::new();
-            Printed::by(&mut engine);
+            let printed = Printed::by(&mut engine);
             engine.set_optimize(optimize);
             engine.set_fuel(2_000);
             engine.set_max_memory(1 << 20);
-            let result = load(&refitted(altered)).and_then(|script| engine.run::<()>(&script));
-            assert!(result.as_ref().err().is_none_or(|error| error.render(false).starts_with("error")));
-            if result.is_err_and(|error| error.kind() == ErrorKind::Compile) {
-                refused += 1;
-            } else {
-                ran += 1;
-                assert_usable(&mut engine);
+            let loaded = load(&refitted(altered));
+            let is_loaded = loaded.is_ok();
+            let error = loaded.and_then(|script| engine.run::<()>(&script)).err();
+            assert!(error.as_ref().is_none_or(|error| error.render(false).starts_with("error")), "byte {position}");
+            match error.as_ref().map(Error::kind) {
+                Some(ErrorKind::Compile) => {
+                    assert_eq!((printed.take().as_str(), engine.statistics().fuel_burnt), ("", 0), "byte {position}");
+                    if is_loaded { refused_by_linker += 1 } else { refused_by_loader += 1 }
+                }
+                None | Some(ErrorKind::Disruption | ErrorKind::Limit(Limit::Fuel | Limit::Memory)) if is_loaded => {
+                    ran += 1
+                }
+                _ => panic!("byte {position} gave {error:?}"),
             }
+            assert_usable(&mut engine);
         }
-        assert!(refused > 0 && ran + refused == body.len() - HEADER);
+        // If every file were refused early, nothing would have tested the verifier or the interpreter.
+        let counts = [refused_by_loader, refused_by_linker, ran];
+        assert!(!counts.contains(&0), "refused by the loader, refused by the linker, and run: {counts:?}");
     });
 }
 

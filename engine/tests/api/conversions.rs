@@ -162,9 +162,10 @@ fn serde_nests_128_deep(#[case] depth: usize, #[case] fits: bool) {
     on_small_stack(|| {
         let mut engine = Engine::new();
         let tree = (0..depth).fold(Tree(Vec::new()), |inner, _| Tree(vec![inner]));
-        assert_eq!(engine.set_global("tree", Serde(tree)).is_ok(), fits);
         let source = format!("var a = []; for (var i = 0; i < {depth}; i++) a = [a]; a");
-        assert_eq!(engine.eval::<Serde<Tree>>(&source).is_ok(), fits);
+        for result in [engine.set_global("tree", Serde(tree)), engine.eval::<Serde<Tree>>(&source).map(drop)] {
+            if fits { result.unwrap() } else { assert_says(&result.unwrap_err(), "past the limit of 128 levels") }
+        }
     });
 }
 

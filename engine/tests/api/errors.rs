@@ -49,7 +49,7 @@ fn a_disruption_has_its_place_its_trace_and_its_value() {
     let trace: Vec<_> = error.trace().iter().map(|frame| (frame.function.as_str(), frame.location.line)).collect();
     assert_eq!(trace, [("inner", 2), ("outer", 4), ("<top level>", 5)]);
     assert_eq!(error.location().unwrap().to_string(), "test.ce:2:3");
-    assert_says(&error, "throw {code: 7}");
+    assert!(error.render(false).contains("throw {code: 7}"), "{error:?}");
     assert!(error.render(true).contains('\x1b') && !error.render(false).contains('\x1b'));
     engine.collect_garbage();
     assert_eq!(engine.get_field::<i32>(error.thrown().unwrap(), "code").unwrap(), 7);
@@ -61,7 +61,7 @@ fn nothing_of_a_script_runs_if_it_does_not_link() {
     engine.set_global("ran", false).unwrap();
     assert_eq!(failure(&mut engine, "ran = true; var fresh = first + second").diagnostics().len(), 2);
     assert!(!engine.get_global::<bool>("ran").unwrap());
-    assert!(engine.get_global::<()>("fresh").is_err());
+    assert_says(&engine.get_global::<()>("fresh").unwrap_err(), "there is no global `fresh`");
 }
 
 #[rstest]

@@ -143,7 +143,7 @@ fn a_host_function_may_collect_and_even_replace_its_engine() {
     assert_eq!(show(&mut engine, "array(2, n => [[n], collect(), {n}])[1]").unwrap(), "[[1], null, {n: 1}]");
     engine.register_fn("renew", |engine: &mut Engine| *engine = Engine::new());
     engine.eval::<()>("array(2, n => renew())").unwrap();
-    assert!(engine.get_global::<()>("renew").is_err());
+    assert_says(&engine.get_global::<()>("renew").unwrap_err(), "there is no global `renew`");
     assert_usable(&mut engine);
 }
 

@@ -1,6 +1,6 @@
 //! Only what a script can still reach exhausts the cap.
 
-use pit_engine::{Engine, Function, Limit, Value};
+use pit_engine::{Engine, ErrorKind, Function, Limit, Value};
 use rstest::rstest;
 
 use crate::support::assert_limit;
@@ -97,12 +97,12 @@ fn a_live_value_counts(#[case] body: &str, #[values(false, true)] optimize: bool
 }
 
 #[rstest]
-#[case::result("big()")]
-#[case::thrown("throw {load: () => 1, list: (a => () => a)(big())}")]
-#[case::failed("(function() { def a = big(); null + a })()")]
-fn an_earlier_call_leaves_nothing_behind(#[case] source: &str) {
+#[case::result("big()", None)]
+#[case::thrown("throw {load: () => 1, list: (a => () => a)(big())}", Some(ErrorKind::Disruption))]
+#[case::failed("(function() { def a = big(); null + a })()", Some(ErrorKind::Disruption))]
+fn an_earlier_call_leaves_nothing_behind(#[case] source: &str, #[case] ending: Option<ErrorKind>) {
     let mut engine = engine(true);
-    drop(engine.eval::<()>(source));
+    assert_eq!(engine.eval::<()>(source).err().map(|error| error.kind()), ending);
     engine.eval::<()>("length(big())").unwrap();
 }
 

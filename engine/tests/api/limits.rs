@@ -98,7 +98,9 @@ fn an_intrinsic_burns_in_proportion_to_its_work(
         def heir = reduce(array(4000), base => meme(base), {})";
     engine.eval::<()>(data).unwrap();
     engine.set_fuel(5_000);
-    assert_limit(engine.eval::<()>(&format!("var r; for (var i = 0; i < 50; i++) r = {work}")), Limit::Fuel);
+    let mut repeat = |work: &str| engine.eval::<()>(&format!("var r; for (var i = 0; i < 50; i++) r = {work}"));
+    repeat("abs(i)").unwrap();
+    assert_limit(repeat(work), Limit::Fuel);
 }
 
 #[test]

@@ -40,14 +40,20 @@ pub fn assert_limit<T: std::fmt::Debug>(result: Result<T>, limit: Limit) {
     assert_eq!(result.as_ref().map_err(Error::kind).err(), Some(ErrorKind::Limit(limit)), "{result:?}");
 }
 
+/// Checks the report without its quoted source lines, which would hold any word that the test itself wrote.
 #[track_caller]
 pub fn assert_says(error: &Error, words: &str) {
-    assert!(error.render(false).contains(words), "`{words}` is not in {error:?}");
+    let is_source = |line: &str| line.split_once('│').is_some_and(|(margin, _)| margin.trim().parse::<u32>().is_ok());
+    let report: String = error.render(false).split_inclusive('\n').filter(|line| !is_source(line)).collect();
+    assert!(report.contains(words), "`{words}` is not in:\n{report}");
 }
 
+/// Checks that the test's own panic reaches the host, and not a panic of the engine.
 #[track_caller]
 pub fn assert_panics<T>(work: impl FnOnce() -> T) {
-    assert!(catch_unwind(AssertUnwindSafe(work)).is_err(), "the panic should reach the host");
+    let panic = catch_unwind(AssertUnwindSafe(work)).err().expect("the panic should reach the host");
+    let message = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+    assert_eq!(message, Some("this panic is a part of the test"));
 }
 
 /// Checks that calls, handlers, allocation and collection all still work.
