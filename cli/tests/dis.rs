@@ -250,29 +250,37 @@ fn the_stages_of_a_real_program_line_up(#[values("lisp.ce", "json_query.ce", "lo
     let json = Program::new(&source).json("main.ce");
     assert_eq!(items(&json["source"]), source.lines().collect::<Vec<_>>());
     let number = |value: &Value| value.as_u64().unwrap() as usize;
+    let (mut patched, mut jumps, mut variables) = (0, 0, 0);
     for function in items(&json["functions"]) {
         for stage in ["post", "opt"] {
             let mut offset = 0;
             for instruction in code(function, stage) {
                 assert_eq!(number(&instruction["offset"]), offset);
                 let origin = &code(function, "pre")[number(&instruction["origin"])];
-                assert_eq!(instruction["line"], origin["line"]);
+                assert_eq!(number(&instruction["line"]), number(&origin["line"]));
                 let operands = items(&instruction["operands"]);
                 if instruction["mark"] == "patched" {
-                    assert_eq!(operands.last().unwrap()["variable"], origin["operands"][0]["variable"]);
+                    assert_eq!(
+                        number(&operands.last().unwrap()["variable"]),
+                        number(&origin["operands"][0]["variable"])
+                    );
+                    patched += 1;
                 }
                 if let Some(target) = instruction["target"].as_u64() {
                     let landing = offset as i64 + operands.last().unwrap()["value"].as_i64().unwrap();
                     assert_eq!(code(function, stage)[target as usize]["offset"], landing);
+                    jumps += 1;
                 }
                 for id in operands.iter().map(|operand| &operand["variable"]).filter(|id| !id.is_null()) {
                     assert!(items(&function["variables"]).iter().any(|variable| variable["id"] == *id));
+                    variables += 1;
                 }
                 offset += instruction["bytes"].as_str().unwrap().len() / 2;
             }
             assert_eq!(number(&function["stages"][stage]["summary"]["bytes"]), offset);
         }
     }
+    assert!(patched > 0 && jumps > 0 && variables > 0, "{patched} patched, {jumps} jumps, {variables} variables");
 }
 
 /// A function's body with one long jump over `FILL`, every statement of which adds 1 to `a`.
@@ -390,8 +398,8 @@ fn a_compiled_file_has_the_same_code_and_no_source() {
     let from_source = program.json("main.ce");
     program.leave_only_compiled();
     let compiled = program.json("main.pitc");
-    assert_eq!(compiled["functions"], from_source["functions"]);
-    assert_eq!(compiled["source"], Value::Null);
+    assert_eq!(items(&compiled["functions"]), items(&from_source["functions"]));
+    assert_eq!(compiled.get("source"), Some(&Value::Null));
     assert!(program.pit("dis main.pitc").contains("\n   5 |\n"));
 }
 

@@ -158,10 +158,11 @@ mod tests {
     use super::*;
 
     #[rstest]
-    #[case::in_time("60", "0", true)]
-    #[case::too_slow("0.05", "60", false)]
-    #[case::no_limit(UNLIMITED, "0", true)]
-    fn kills_only_what_outlasts_its_limit(#[case] limit: &str, #[case] sleep: &str, #[case] succeeds: bool) {
-        assert_eq!(launch([limit, "sleep", sleep].map(OsString::from).into_iter()).is_ok(), succeeds);
+    #[case::in_time("60", "0", None)]
+    #[case::too_slow("0.05", "60", Some("killed after 50ms"))]
+    #[case::no_limit(UNLIMITED, "0", None)]
+    fn kills_only_what_outlasts_its_limit(#[case] limit: &str, #[case] sleep: &str, #[case] error: Option<&str>) {
+        let result = launch([limit, "sleep", sleep].map(OsString::from).into_iter());
+        assert_eq!(result.err().map(|error| error.to_string()).as_deref(), error);
     }
 }

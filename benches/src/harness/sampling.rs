@@ -105,7 +105,7 @@ mod tests {
     fn finds_a_figure_by_its_whole_name() {
         let measurement = printing(&["decoded 0\ndecode 2.5\n", "decode 1e-1\n"]);
         assert_eq!(measurement.figure("decode").unwrap(), 0.1);
-        assert!(measurement.figure("encode").is_err());
+        assert!(measurement.figure("encode").unwrap_err().to_string().contains("printed no `encode`"));
     }
 
     #[test]
@@ -115,11 +115,12 @@ mod tests {
     }
 
     #[rstest]
-    #[case::same(&["1\n", "1\n"], &["1\n"], true)]
-    #[case::between_programs(&["1\n"], &["2\n"], false)]
-    #[case::between_runs(&["1\n"], &["1\n", "2\n"], false)]
-    #[case::silent(&[""], &[""], false)]
-    fn compares_outputs(#[case] ours: &[&str], #[case] theirs: &[&str], #[case] agree: bool) {
-        assert_eq!(check_outputs_agree(&[printing(ours), printing(theirs)]).is_ok(), agree);
+    #[case::same(&["1\n", "1\n"], &["1\n"], None)]
+    #[case::between_programs(&["1\n"], &["2\n"], Some("the outputs differ."))]
+    #[case::between_runs(&["1\n"], &["1\n", "2\n"], Some("the outputs differ."))]
+    #[case::silent(&[""], &[""], Some("`program` printed nothing"))]
+    fn compares_outputs(#[case] ours: &[&str], #[case] theirs: &[&str], #[case] error: Option<&str>) {
+        let found = check_outputs_agree(&[printing(ours), printing(theirs)]).err().map(|error| error.to_string());
+        assert_eq!(found.as_deref().and_then(|message| message.lines().next()), error);
     }
 }

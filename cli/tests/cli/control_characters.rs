@@ -4,7 +4,7 @@ use pit_engine::{Engine, Script, ScriptKind};
 use rstest::rstest;
 use serde_json::Value;
 
-use crate::support::{Folder, Ran, eval};
+use crate::support::{Folder, Ran, eval, without_source};
 
 /// A sample of each class: C0, DEL, C1, bidirectional controls, and what XML forbids.
 const RAW: &str = "\x1b\x07\x08\x7f\u{9b}\u{202e}\u{2066}\u{ffff}";
@@ -23,11 +23,12 @@ fn assert_safe(shown: &str) {
     assert!(!shown.contains(|c| c == '\r' || RAW.contains(c)), "{shown:?}");
 }
 
+/// An excerpt does not count, because any error in a test's source would have one.
 #[track_caller]
 fn assert_escaped(ran: Ran) {
     let shown = ran.stdout + &ran.stderr;
     assert_safe(&shown);
-    assert!(shown.contains(ESCAPED), "{shown}");
+    assert!(without_source(&shown).contains(ESCAPED), "{shown}");
 }
 
 #[rstest]
@@ -35,8 +36,14 @@ fn assert_escaped(ran: Ran) {
 #[case::two_lines("", "print('@',\n'@' ]")]
 #[case::long_line("", &format!("/*{}*/ nope /*{0}*/", "@".repeat(30)))]
 #[case::warning("check", "var unused = '@'")]
+fn an_excerpt_escapes_them(#[case] options: &str, #[case] source: &str) {
+    let report = Folder::with_main(fill(source)).pit(&format!("{options} main.ce")).stderr;
+    assert_safe(&report);
+    assert!(report.contains(ESCAPED), "{report}");
+}
+
+#[rstest]
 #[case::thrown_text("", r"throw '\r@'")]
-#[case::thrown_key("", "throw {'@': 1}")]
 #[case::module("", "use('@')")]
 #[case::function_in_a_trace("", "var a = {'@'() { disrupt }}['@']()")]
 #[case::logged_trace("", "var a = {'@'() { log.error('bad'); return 1 }}['@']()")]
@@ -84,6 +91,15 @@ fn a_test_report_escapes_them(#[case] source: &str) {
 #[rstest]
 fn the_repl_escapes_them(#[values("throw '@'", ":@")] input: &str) {
     assert_escaped(Folder::new().pipe("", fill(input)));
+}
+
+/// The key is quoted as in JSON, which has its own escapes for C0.
+#[test]
+fn a_thrown_key_is_escaped() {
+    let message = r#"error: {"\u001b\u0007\b\u{7f}\u{9b}\u{202e}\u{2066}\u{ffff}": 1}"#;
+    let report = Folder::with_main(fill("throw {'@': 1}")).pit("main.ce").ends(1, &[message]).stderr;
+    assert_safe(&report);
+    assert!(report.contains(ESCAPED), "{report}");
 }
 
 #[test]

@@ -63,7 +63,8 @@ fn dis_shows_one_function() {
     let listing = |command| repl(&format!("def other = () => 1, r = {{add: (a, b) => a + b}}\n{command}")).output();
     let both = listing(":dis r.add");
     assert!(both.contains("get_var \"a\"") && both.contains("get_arg") && !both.contains("(other)"), "{both}");
-    assert!(!listing(":dis r.add --stage post").contains("get_var"));
+    let post = listing(":dis r.add --stage post");
+    assert!(post.contains("get_arg") && !post.contains("get_var"), "{post}");
 }
 
 #[test]

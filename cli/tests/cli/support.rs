@@ -69,6 +69,12 @@ pub fn eval(options: &str, code: &str) -> Ran {
     Ran::of(Folder::new().command(options).args(["-e", code]))
 }
 
+/// A report without its quoted source lines, which would hold any word that the test itself wrote.
+pub fn without_source(report: &str) -> String {
+    let is_source = |line: &str| line.split_once('│').is_some_and(|(margin, _)| margin.trim().parse::<u32>().is_ok());
+    report.split_inclusive('\n').filter(|line| !is_source(line)).collect()
+}
+
 /// What a command did.
 #[derive(Debug)]
 pub struct Ran {
@@ -98,12 +104,13 @@ impl Ran {
         self.stdout
     }
 
-    /// Asserts the exit code, and that standard error holds each fragment.
+    /// Asserts the exit code, and that standard error holds each fragment outside its quoted source lines.
     #[track_caller]
     pub fn ends(self, code: i32, fragments: &[&str]) -> Ran {
         assert_eq!(self.code, Some(code), "{self:?}");
+        let report = without_source(&self.stderr);
         for fragment in fragments {
-            assert!(self.stderr.contains(fragment), "no `{fragment}` in:\n{}", self.stderr);
+            assert!(report.contains(fragment), "no `{fragment}` in:\n{}", self.stderr);
         }
         self
     }

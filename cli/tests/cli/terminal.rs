@@ -96,6 +96,14 @@ impl Terminal {
         assert!(shown.contains(answer), "no {answer:?} in {shown:?}");
     }
 
+    /// Types an input whose value does not matter, and asserts that no error is shown before the next prompt.
+    #[track_caller]
+    fn enter_without_error(&mut self, keys: &str) {
+        self.press(&format!("{keys}\r"));
+        let shown = self.prompt();
+        assert!(!shown.contains("error"), "{shown:?}");
+    }
+
     fn leave(mut self) {
         self.press(CTRL_D);
         assert_eq!(self.child.wait().unwrap().code(), Some(0));
@@ -119,14 +127,15 @@ fn colour_is_only_for_terminals_that_want_it(
     command.env(variable, value).env("CI", "true");
     assert_eq!(Terminal::run(command).see(last_word).contains('\x1b'), is_colored);
     let piped = folder.pit(arguments);
-    assert!(!(piped.stdout + &piped.stderr).contains('\x1b'));
+    let shown = piped.stdout + &piped.stderr;
+    assert!(shown.contains(last_word) && !shown.contains('\x1b'), "{shown:?}");
 }
 
 #[test]
 fn inputs_have_several_lines_and_outlast_errors() {
     let folder = Folder::new();
     let mut repl = Terminal::repl(&folder);
-    repl.enter("function twice(n) {\rreturn n * 2\r}", "");
+    repl.enter_without_error("function twice(n) {\rreturn n * 2\r}");
     repl.enter("twice('a')", "is a text");
     repl.enter("{n: twice(21)}", "{n: 42}\r\n");
     repl.press(&format!("[1,\r{CTRL_C}"));
@@ -148,8 +157,8 @@ fn history_outlasts_the_session() {
 fn tab_completes_without_running_code() {
     let folder = Folder::new().with("tools.ce", "print(7 * 11)");
     let mut repl = Terminal::repl(&folder);
-    repl.enter("var calls = 0, settings = meme({window: {width: 8 * 80, wrap: true}})", "");
-    repl.enter("function counted(name, list) { calls++; return settings }", "");
+    repl.enter_without_error("var calls = 0, settings = meme({window: {width: 8 * 80, wrap: true}})");
+    repl.enter_without_error("function counted(name, list) { calls++; return settings }");
     repl.enter("1 + setti\t.wi\t.wi\t", "641\r\n");
     repl.enter("is_inte\t(3)", "true\r\n");
     repl.enter(":lo\t too\t", "77\r\n");
@@ -177,7 +186,7 @@ fn an_interrupt_stops_the_running_code() {
 fn timers_and_actors_run_while_the_prompt_waits() {
     let folder = Folder::new().with("child.ce", "$delay(() => print(3 * 111), 0.01)");
     let mut repl = Terminal::repl(&folder);
-    repl.enter("$delay(() => print('never'), 1e6)", "");
+    repl.enter_without_error("$delay(() => print('never'), 1e6)");
     for (input, shown) in [
         ("$delay(() => print(2 * 111), 0.01)", "222"),
         ("$start(event => null, 'child')", "333"),
@@ -195,7 +204,7 @@ fn timers_and_actors_run_while_the_prompt_waits() {
 fn ctrl_c_at_the_prompt_stops_an_endless_callback() {
     let folder = Folder::new();
     let mut repl = Terminal::repl(&folder);
-    repl.enter("$delay(() => { while (true) {} }, 0)", "");
+    repl.enter_without_error("$delay(() => { while (true) {} }, 0)");
     repl.press(CTRL_C);
     assert!(repl.prompt().contains("stopped all actors"));
     repl.enter("5 * 111", "555\r\n");

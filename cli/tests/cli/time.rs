@@ -58,6 +58,5 @@ fn long_formats_and_texts_burn_fuel(#[case] call: &str) {
         Folder::with_main(source).pit("--fuel 100000 main.ce")
     };
     assert_eq!(run(1000).output(), "");
-    let stopped = run(100_000);
-    assert!(stopped.code != Some(0) && stopped.stderr.contains("fuel"), "{stopped:?}");
+    run(100_000).ends(4, &["ran out of fuel"]);
 }

@@ -66,7 +66,9 @@ fn the_manual_names_every_option() {
     let manual = include_str!("../../../docs/command-line.md");
     for command in ["run", "check", "test", "compile"] {
         let help = Folder::new().pit(&format!("{command} --help")).output();
-        for option in help.split_whitespace().filter(|word| word.starts_with("--")) {
+        let options: Vec<&str> = help.split_whitespace().filter(|word| word.starts_with("--")).collect();
+        assert!(options.iter().any(|&option| option != "--help"), "{help}");
+        for option in options {
             assert!(manual.contains(option), "{command} {option}");
         }
     }

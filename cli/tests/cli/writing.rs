@@ -89,14 +89,18 @@ fn a_replaced_file_keeps_its_mode_owner_and_attributes(
     let path = folder.path("file");
     set_mode(&folder, "file", mode);
     // Only root can give a file away, and not every file system has attributes.
-    let _ = std::os::unix::fs::chown(&path, Some(NOBODY), Some(NOBODY));
-    let _ = setxattr(&path, "user.colour", b"teal", XattrFlags::empty());
+    if rustix::process::geteuid().is_root() {
+        std::os::unix::fs::chown(&path, Some(NOBODY), Some(NOBODY)).unwrap();
+    }
+    let marked = setxattr(&path, "user.colour", b"teal", XattrFlags::empty());
+    assert!(matches!(marked, Ok(()) | Err(rustix::io::Errno::NOTSUP)), "{marked:?}");
     let describe = || {
         let (metadata, mut colour) = (path.metadata().unwrap(), [0; 4]);
         let _ = getxattr(&path, "user.colour", &mut colour[..]);
         (metadata.mode(), metadata.uid(), metadata.gid(), colour)
     };
     let (before, open_before) = (describe(), File::open(&path).unwrap());
+    assert_eq!(&before.3 == b"teal", marked.is_ok());
     folder.pit(arguments).output();
     assert_eq!(describe(), before);
     assert_ne!(folder.read("file"), b"old");
