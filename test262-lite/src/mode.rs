@@ -39,7 +39,7 @@ pub enum Mode {
 pub enum Ending {
     /// It ran to its end.
     Success,
-    /// It did not compile, for these reasons and with these fixes.
+    /// It did not compile. Each error has a line of the form `message; help`.
     Refused(String),
     /// Nothing handled a disruption.
     Disrupted {
@@ -50,6 +50,8 @@ pub enum Ending {
     },
     /// It reached a limit.
     Stopped(Limit),
+    /// The engine gave some other error, such as a request to exit. No case expects this ending.
+    Failed(String),
 }
 
 /// What a program printed, how it ended, and what it cost.
@@ -161,6 +163,9 @@ fn ending_of(error: &Error) -> Ending {
                 .flat_map(|problem| [problem.message(), "; ", problem.help().unwrap_or_default(), "\n"]);
             Ending::Refused(lines.collect())
         }
-        _ => Ending::Disrupted { kind: error.disruption_kind().map(str::to_owned), message: error.to_string() },
+        ErrorKind::Disruption => {
+            Ending::Disrupted { kind: error.disruption_kind().map(str::to_owned), message: error.to_string() }
+        }
+        _ => Ending::Failed(error.to_string()),
     }
 }

@@ -17,6 +17,16 @@ fn blocks(page: &str) -> Vec<(&str, String)> {
     blocks
 }
 
+/// The text in which an `error` block has to be found. It is empty for a program that succeeded.
+fn error_text(ending: &Ending) -> String {
+    match ending {
+        Ending::Success => String::new(),
+        Ending::Refused(message) | Ending::Failed(message) => message.clone(),
+        Ending::Disrupted { kind, message } => format!("{}: {message}", kind.as_deref().unwrap_or_default()),
+        Ending::Stopped(limit) => format!("{limit:?}"),
+    }
+}
+
 /// Runs the examples of one page, and gives how many there are.
 fn check_page(page: &Path) -> usize {
     let folder = tempfile::tempdir().unwrap();
@@ -36,13 +46,13 @@ fn check_page(page: &Path) -> usize {
                 [Grant::Fs, Grant::Io, Grant::Os].into_iter().for_each(|module| engine.grant(module));
             });
             let ends_right = match error {
-                Some(part) => {
-                    outcome.ending != Ending::Success && format!("{:?}", outcome.ending).contains(part.trim())
-                }
+                Some(part) => !part.trim().is_empty() && error_text(&outcome.ending).contains(part.trim()),
                 None => outcome.ending == Ending::Success,
             };
             assert!(ends_right && outcome.output == output, "{}:\n{code}-- printed:\n{outcome}", page.display());
             count += 1;
+        } else {
+            assert!(!matches!(label, "output" | "error"), "{}: no example comes before:\n{code}", page.display());
         }
     }
     count

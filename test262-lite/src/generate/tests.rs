@@ -90,9 +90,11 @@ fn shrinking_keeps_the_declaration_and_the_loop_that_a_failure_needs() {
     assert_eq!(small.source(), "var x1 = 1;\nx1++;\n");
 
     let continues = |program: &Program| program.source().contains("continue;");
-    for program in programs(Dialect::Full).filter(continues).take(8) {
+    let failing: Vec<_> = programs(Dialect::Full).filter(continues).take(8).collect();
+    assert_eq!(failing.len(), 8);
+    for program in failing {
         let source = shrink(program, continues).source();
-        assert!(source.contains("for (") || source.contains("while ("), "{source}");
+        assert!(source.contains("continue;") && (source.contains("for (") || source.contains("while (")), "{source}");
     }
 }
 
