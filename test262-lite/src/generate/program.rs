@@ -26,8 +26,8 @@ impl Program {
 
     /// A JavaScript statement that prints what [`source`](Self::source) prints.
     ///
-    /// It needs [`JAVASCRIPT_PRELUDE`](super::JAVASCRIPT_PRELUDE) and a global `write(line)`, which gets each line without
-    /// its line end. It declares no globals, so one script can run many twins.
+    /// It needs [`JAVASCRIPT_PRELUDE`](super::JAVASCRIPT_PRELUDE) and a global `write(line)`, which gets each line
+    /// without its line end. It declares no globals, so one script can run many twins.
     ///
     /// # Panics
     ///

@@ -66,7 +66,7 @@ impl Session {
 
     /// Runs piped inputs. Like a shell, the REPL goes on after an error, and exits with the code of the last input.
     fn read_pipe(self: &Arc<Self>) -> Result<(), Failure> {
-        // The REPL reads through `io.read_line`, so it decodes its input as a script does and shares the script's buffer.
+        // The REPL reads through `io.read_line`, so it decodes input as a script does and shares the script's buffer.
         let mut reader = Engine::new();
         reader.grant(Grant::Io);
         let read_line: Function = reader.eval("use('io').read_line")?;

@@ -2,8 +2,8 @@
 //!
 //! An input ends at the first line after which it is no longer unfinished: it is whole, or it has an error. Only the
 //! compiler can tell, but to ask after every line would take quadratic time. So a long input is compiled only where the
-//! [`Scanner`] sees that it may be whole, and each time its length has doubled, to find errors. No line after a whole input
-//! is ever read ahead, since it may be meant for `io.read_line`, or may not have been written yet.
+//! [`Scanner`] sees that it may be whole, and each time its length has doubled, to find errors. No line after a whole
+//! input is ever read ahead, since it may be meant for `io.read_line`, or may not have been written yet.
 
 use std::collections::VecDeque;
 
@@ -31,8 +31,8 @@ impl<R: FnMut() -> Line> Inputs<R> {
     /// The next input that is not blank. The last one may be unfinished.
     pub fn read(&mut self) -> Result<Option<String>, Failure> {
         let (mut text, mut scanner) = (String::new(), Scanner::default());
-        // `checked_length` is the text's length when it was last found to be unfinished, and `unchecked` holds the end of
-        // each line that has been read since.
+        // `checked_length` is the text's length when it was last found to be unfinished, and `unchecked` holds the end
+        // of each line that has been read since.
         let (mut unchecked, mut checked_length) = (Vec::new(), 0);
         for count in 1.. {
             let line = loop {

@@ -161,8 +161,8 @@ impl Scanner {
         if !is_unclear {
             return self.last != TokenKind::Operand;
         }
-        // The compiler decides. Source that ends in `/` is unfinished if that is a division, and an error if it starts a
-        // pattern.
+        // The compiler decides. Source that ends in `/` is unfinished if that is a division, and an error if it starts
+        // a pattern.
         after_literal(after, '/').is_some() && !Input::of(&format!("{before}/")).is_unfinished()
     }
 }

@@ -50,7 +50,8 @@ impl Sink for Screen {
         let mut state = lock(&self.0);
         state.writes += 1;
         if !state.is_holding && channel != "console" {
-            // The engine takes a broken pipe as a quiet exit. That is right only for standard output, so the kind is hidden.
+            // The engine takes a broken pipe as a quiet exit. That is right only for standard output, so
+            // the error's kind is hidden here.
             return Blocking(io::stderr()).write_all(text.as_bytes()).map_err(io::Error::other);
         }
         state.held += text;
