@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use pit_linker::escape;
+use pit_linker::{escape, nearest_by_spelling};
 
 const EXTENSIONS: [&str; 3] = ["ce", "cm", "pitc"];
 
@@ -13,15 +13,6 @@ static COMMAND_LINE: OnceLock<fn() -> clap::Command> = OnceLock::new();
 /// Makes the commands of `definition` known, so that `pit chekc` can be answered with `pit check`.
 pub fn set_command_line(definition: fn() -> clap::Command) {
     COMMAND_LINE.get_or_init(|| definition);
-}
-
-/// The value of the candidate whose spelling is closest to `word`, if any is close enough to be a misspelling.
-///
-/// `pit_linker::nearest` does not suit file names, because it limits lengths and their differences in bytes.
-pub fn nearest<T: Ord>(word: &str, candidates: impl IntoIterator<Item = (String, T)>) -> Option<T> {
-    let (word, tolerance) = (word.to_lowercase(), (word.chars().count() + 1) / 3);
-    let measured = candidates.into_iter().map(|(name, it)| (strsim::osa_distance(&word, &name.to_lowercase()), it));
-    measured.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, it)| it)
 }
 
 pub fn did_you_mean(path: &Path) -> String {
@@ -51,5 +42,5 @@ pub fn for_missing_file(missing: &Path) -> Option<String> {
             candidates.extend(spellings.map(|name| (name.to_string_lossy().into_owned(), did_you_mean(&file))));
         }
     }
-    nearest(&word, candidates)
+    nearest_by_spelling(&word, candidates)
 }

@@ -66,8 +66,6 @@ pub use error::{Diagnostic, Error, ErrorKind, Frame, Limit, Location, Result};
 pub use host::{AsyncHostFn, Class, HostFn, HostObject, HostResult, Method, Module, Object, Suspend};
 pub use isolate::Progress;
 pub use modules::{FileLoader, Loader, Request, Source};
-#[doc(hidden)]
-pub use pit_linker::escape;
 pub use pit_linker::inspect;
 pub use profile::{FunctionProfile, LineProfile, Profile};
 pub use script::{Script, ScriptKind};

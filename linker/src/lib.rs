@@ -20,6 +20,6 @@ pub use bytecode::{
     MAX_NESTING, Program, ResolvedFunction, Scope, Signature, Static, TextId, Texts, Unit, UnitFunction,
     UnitInstruction, UnitKind, Variable, isa, pitc,
 };
-pub use diagnostics::{MAX_PROBLEMS, Problem, ProblemKind, Span, escape, nearest};
+pub use diagnostics::{MAX_PROBLEMS, Problem, ProblemKind, Span, escape, nearest, nearest_by_spelling};
 pub use inspect::listing::describe;
 pub use passes::{Globals, Provided, finish, link, resolve, verify};

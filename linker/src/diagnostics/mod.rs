@@ -6,4 +6,4 @@ mod suggest;
 
 pub(crate) use problem::require;
 pub use problem::{MAX_PROBLEMS, Problem, ProblemKind, Span};
-pub use suggest::nearest;
+pub use suggest::{nearest, nearest_by_spelling};

@@ -8,7 +8,7 @@ use pit_linker::escape;
 
 use super::evaluation::{echo, evaluate, look_up};
 use crate::failure::Failure;
-use crate::{files, listing, suggestions, terminal};
+use crate::{files, listing, terminal};
 
 pub const NAMES: [&str; 4] = ["dis", "help", "load", "quit"];
 
@@ -38,7 +38,7 @@ pub fn run(engine: &mut Engine, command: &str) -> Result<(), Failure> {
         ("load", "") => Err(Failure::usage("`:load` needs a file")),
         ("load", file) => load(engine, &file.trim_matches(['"', '\'']).replace("\\ ", " ")),
         _ => {
-            let near = suggestions::nearest(name, NAMES.map(|known| (known.to_owned(), known)));
+            let near = pit_linker::nearest(name, NAMES);
             let help = near.map_or("`:help` lists the commands".to_owned(), |near| format!("did you mean `:{near}`?"));
             Err(Failure::usage_with_help(format!("there is no command `:{}`", escape::line(name)), help))
         }
