@@ -1,12 +1,21 @@
 //! Proves from the bytes alone what the interpreter takes on trust.
 //!
-//! 1. Control only reaches the start of a whole instruction of the same function, and one that has a handler.
-//! 2. The instructions that a superinstruction announces are the ones that follow it.
+//! 1. Control only reaches the start of a whole instruction of the same function, and never an instruction that only
+//!    the runtime's own code may have.
+//! 2. The instructions that a superinstruction announces really follow it.
 //! 3. Every slot that is named, pushed or popped is inside the frame.
 //! 4. Every static exists, and is of the kind that its operand says. Only variables are assigned.
-//! 5. The chain of environments has one known shape at each instruction, and each access is inside it.
+//! 5. The chain of environments has one known shape at each instruction, and each access is inside it. A function
+//!    leaves only the environments that it has entered itself.
 //! 6. Each instruction has one known handler, whose environment is on that chain.
 //! 7. A callee's frame starts above the variables, and above the stack that any enclosing handler will go on with.
+//! 8. A generator that suspends saves all of the stack that any enclosing handler will go on with.
+//!
+//! Debug information is not checked, since no `unsafe` code depends on it.
+
+mod tables;
+#[cfg(test)]
+mod tests;
 
 use crate::bytecode::isa::{Decoded, Instruction, MAX_TEMPLATE_FIELDS, Op, Operand, Stage, decode};
 use crate::bytecode::{Assembly, ExceptionEntry, ExceptionTable, Function, Image, Static};
@@ -28,7 +37,7 @@ struct State {
 struct Handler {
     offset: u32,
     slot: u32,
-    /// The end of the slots that this handler, or one around it, expects to find as they were.
+    /// The end of the slots that this handler, or any handler around it, expects to find unchanged.
     kept: u32,
     layout: Option<u32>,
     outer: Option<u32>,
@@ -37,7 +46,7 @@ struct Handler {
 struct Verifier<'a> {
     assembly: &'a Assembly,
     exceptions: ExceptionTable,
-    // The rest is about the function in hand.
+    // The remaining fields describe the function that is being checked.
     instructions: Vec<(u32, Decoded)>,
     states: Vec<Option<State>>,
     pending: Vec<usize>,
@@ -47,7 +56,7 @@ struct Verifier<'a> {
 
 /// Checks `assembly`, and works out its frame sizes and its exception table.
 pub fn verify(mut assembly: Assembly) -> Result<Image, Problem> {
-    check_tables(&assembly)?;
+    tables::check(&assembly)?;
     let mut verifier = Verifier {
         assembly: &assembly,
         exceptions: ExceptionTable::default(),
@@ -68,22 +77,6 @@ pub fn verify(mut assembly: Assembly) -> Result<Image, Problem> {
         function.frame_size = size;
     }
     Ok(Image::verified(assembly, exceptions))
-}
-
-fn check_tables(assembly: &Assembly) -> Result<(), Problem> {
-    let Assembly { functions, statics, layouts, .. } = assembly;
-    require(functions.first().is_some_and(|main| main.outer.is_none()), "the top level needs an environment")?;
-    require(functions.len() == assembly.unit.functions.len(), "a function is missing")?;
-    require(functions.windows(2).all(|pair| pair[0].code.end == pair[1].code.start), "functions overlap")?;
-    for (position, layout) in layouts.iter().enumerate() {
-        require(layout.parent.is_none_or(|parent| (parent as usize) < position), "environments form a cycle")?;
-    }
-    for (position, entry) in statics.iter().enumerate() {
-        let has_cache =
-            (1..=entry.cache_words()).all(|word| matches!(statics.get(position + word), Some(Static::Cache)));
-        require(has_cache, "a cache is missing")?;
-    }
-    Ok(())
 }
 
 impl Verifier<'_> {
@@ -159,7 +152,8 @@ impl Verifier<'_> {
         self.check_operands(&instruction)?;
         self.check_callee_frame(function, &instruction, state)?;
         state.top = self.stack_after(function, &instruction, state.top)?;
-        state.layout = self.layout_after(&instruction, state.layout)?;
+        self.check_suspension(op, state)?;
+        state.layout = self.layout_after(function, &instruction, state.layout)?;
 
         if let Some(distance) = instruction.jump() {
             let target = offset.wrapping_add(distance);
@@ -226,13 +220,22 @@ impl Verifier<'_> {
         handler.map_or(0, |handler| self.handlers[handler as usize].kept)
     }
 
-    /// Otherwise a variable or a handler would see what the callee left behind, which may be a part of another script.
+    /// A callee's frame must not overlap slots that are in use. Otherwise a variable or a handler would see the values
+    /// that the callee left behind, and the callee may belong to another script.
     fn check_callee_frame(&self, function: &Function, instruction: &Instruction, state: State) -> Result<(), Problem> {
-        // With no known stack, the instruction is refused for that.
+        // If the instruction uses a stack whose top is unknown, `stack_after` refuses it.
         let Some(first) = instruction.first_clobbered_slot(state.top.unwrap_or(u32::MAX)) else { return Ok(()) };
         let has_slot_below = !instruction.op.is_call() || instruction.operand(Operand::Base) != Some(0);
         let is_above = first >= function.locals.max(self.slots_kept_by(state.handler));
         require(has_slot_below && is_above, "a call overwrites slots that are in use")
+    }
+
+    /// A generator saves its frame only up to the top of the stack, and is resumed over whatever earlier calls left behind.
+    /// So a handler must not expect to find slots above that top. `after` is the state after the instruction.
+    fn check_suspension(&self, op: Op, after: State) -> Result<(), Problem> {
+        let suspends = matches!(op, Op::StartGenerator | Op::Yield);
+        let loses_slots = suspends && after.top < Some(self.slots_kept_by(after.handler));
+        require(!loses_slots, "a suspension loses slots that are in use")
     }
 
     fn stack_after(
@@ -244,7 +247,7 @@ impl Verifier<'_> {
         let (pops, pushes) = (instruction.pops(), instruction.pushes());
         match instruction.op.first() {
             Op::StackAt => return Ok(Some(instruction.operands[0])),
-            // A return leaves the top of the stack above its result, wherever that is.
+            // When a callee returns, the top of the stack is just above its result, which can be in any slot.
             op if pops == 0 && pushes == 0 => return Ok(top.filter(|_| !op.is_call() && op.operation() != Op::ForNext)),
             _ => {}
         }
@@ -254,17 +257,26 @@ impl Verifier<'_> {
         Ok(Some(bottom.saturating_add(pushes)))
     }
 
-    fn layout_after(&self, instruction: &Instruction, layout: Option<u32>) -> Result<Option<u32>, Problem> {
+    fn layout_after(
+        &self,
+        function: &Function,
+        instruction: &Instruction,
+        layout: Option<u32>,
+    ) -> Result<Option<u32>, Problem> {
         let layouts = &self.assembly.layouts;
         let is_valid = match instruction.op.operation() {
             Op::PushEnv => {
                 require(layouts[instruction.operands[0] as usize].parent == layout, "an environment is out of place")?;
                 return Ok(Some(instruction.operands[0]));
             }
-            Op::PopEnv if let Some(Some(last)) = self.chain(layout).nth(instruction.operands[0] as usize) => {
-                return Ok(layouts[last as usize].parent);
+            Op::PopEnv => {
+                // The collector finds a closure's captures by their depth from the environment that the closure holds.
+                let mut entered = self.chain(layout).take_while(|&layout| layout != function.outer);
+                match entered.nth(instruction.operands[0] as usize).flatten() {
+                    Some(last) => return Ok(layouts[last as usize].parent),
+                    None => false,
+                }
             }
-            Op::PopEnv => false,
             Op::CopyEnv => layout.is_some(),
             Op::GetEnvSlot | Op::SetEnvSlot => {
                 let found = self.chain(layout).nth(instruction.operand(Operand::Depth).unwrap_or(0) as usize).flatten();
@@ -280,7 +292,7 @@ impl Verifier<'_> {
         Ok(layout)
     }
 
-    /// The given layout, those around it, and at last `None`.
+    /// The given layout, then the layouts around it, and finally `None`.
     fn chain(&self, layout: Option<u32>) -> impl Iterator<Item = Option<u32>> {
         std::iter::successors(Some(layout), |layout| layout.map(|layout| self.assembly.layouts[layout as usize].parent))
     }
