@@ -1,5 +1,6 @@
 //! Conformance cases for pit, their runner, and a generator of random programs.
 
+pub mod assemblies;
 mod case;
 pub mod differential;
 pub mod generate;

@@ -1,6 +1,7 @@
 //! Fuzz targets. `PIT_FUZZ` names the one to run, so that one build serves them all.
 #![no_main]
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
@@ -15,10 +16,11 @@ const HEADER_BYTES: usize = 20;
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("PIT_FUZZ").as_deref() {
     Ok("source") => source,
     Ok("pitc") => pitc,
+    Ok("assembly") => assembly,
     Ok("json") => json,
     Ok("formats") => formats,
     Ok("patterns") => patterns,
-    _ => panic!("set PIT_FUZZ to source, pitc, json, formats or patterns"),
+    _ => panic!("set PIT_FUZZ to source, pitc, assembly, json, formats or patterns"),
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
@@ -68,6 +70,17 @@ fn pitc(bytes: &[u8]) {
     if let Ok(script) = Script::from_bytes(ScriptKind::Program, "fuzz.pitc", &file) {
         run(&script, true);
         run(&script, false);
+    }
+}
+
+/// An assembly must be refused by the verifier, or run safely. Only those that run test much, so their share is shown.
+fn assembly(bytes: &[u8]) {
+    static TRIED: AtomicU64 = AtomicU64::new(0);
+    static ACCEPTED: AtomicU64 = AtomicU64::new(0);
+    ACCEPTED.fetch_add(test262_lite::assemblies::verify_and_run(bytes).is_some().into(), Relaxed);
+    let tried = TRIED.fetch_add(1, Relaxed) + 1;
+    if tried.is_multiple_of(50_000) {
+        eprintln!("the verifier has accepted {} of {tried} assemblies", ACCEPTED.load(Relaxed));
     }
 }
 
