@@ -18,5 +18,6 @@ mod objects;
 #[cfg(target_os = "linux")]
 mod pipes;
 mod resuming;
+mod stale_slots;
 mod stopping;
 mod support;

@@ -4,64 +4,23 @@
 //! A unit from a compiled file could read them, by jumping past a declaration for instance.
 //!
 //! This is definite-assignment analysis. It runs after the optimizer, so it covers the code as it will run. A variable that
-//! may be read too early gets `null` at the start of its function. Compiled source needs that only for a `finally` block,
-//! whose hidden variable is assigned on some paths alone. A temporary that may be read too early is refused.
+//! may be read too early gets `null` at the start of its function. A temporary that may be read too early is refused.
+//!
+//! Compiled source needs such a store for the hidden variable of a `finally` block, which only some paths assign. Otherwise
+//! it needs stores only in a function with more than 128 variables, where a [`SlotSet`] can fail to record a write.
+
+mod slot_set;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use self::slot_set::SlotSet;
 use crate::bytecode::isa::{Instruction, Op, Operand};
 use crate::bytecode::{Constant, Program, ResolvedFunction, Static};
 use crate::diagnostics::{Problem, require};
-
-/// The slots that are known to be written: all those below `floor`, and some of the next 128.
-///
-/// Slots are mostly written in ascending order, so this stays exact with a constant size. Where it has no room to record
-/// a write, the slot counts as unwritten, which is safe.
-#[derive(Clone, Copy)]
-struct SlotSet {
-    floor: u32,
-    /// Bit `n` stands for the slot `floor + n`. Bit 0 is never set.
-    above: u128,
-}
-
-impl SlotSet {
-    fn below(floor: u32) -> SlotSet {
-        SlotSet { floor, above: 0 }
-    }
-
-    fn contains(self, slot: u32) -> bool {
-        slot < self.floor || self.above.unbounded_shr(slot - self.floor) & 1 == 1
-    }
-
-    fn insert(&mut self, slot: u32) {
-        if let Some(bit) = slot.checked_sub(self.floor) {
-            self.above |= 1_u128.unbounded_shl(bit);
-            let filled = self.above.trailing_ones();
-            *self = SlotSet { floor: self.floor + filled, above: self.above.unbounded_shr(filled) };
-        }
-    }
-
-    fn remove_from(&mut self, slot: u32) {
-        self.above &= !u128::MAX.unbounded_shl(slot.saturating_sub(self.floor));
-        self.floor = self.floor.min(slot);
-    }
-
-    /// Its members among the 128 slots from `start`, which is at most its floor.
-    fn bits_from(self, start: u32) -> u128 {
-        self.above.unbounded_shl(self.floor - start) | !u128::MAX.unbounded_shl(self.floor - start)
-    }
-
-    fn intersection(self, other: SlotSet) -> SlotSet {
-        let floor = self.floor.min(other.floor);
-        SlotSet { floor, above: self.bits_from(floor) & other.bits_from(floor) }
-    }
-
-    fn includes(self, other: SlotSet) -> bool {
-        self.floor >= other.floor && other.above & !self.bits_from(other.floor) == 0
-    }
-}
 
 /// A label, and what is known of the paths that reach it.
 #[derive(Clone, Copy, Default)]
@@ -78,12 +37,13 @@ struct Analysis<'a> {
     /// Stack code reads only the temporaries that it has pushed, as the verifier proves.
     checks_temporaries: bool,
     blocks: &'a mut Vec<Block>,
-    /// The positions of the labels that are reached but not visited. Taking the first one visits a block after the blocks
-    /// that lead to it, back edges apart.
+    /// The positions of the labels that are reached but not visited. Taking the lowest position first visits a block
+    /// after the blocks that lead to it, except along back edges.
     pending: BinaryHeap<Reverse<usize>>,
     /// The variables that may be read before they are written.
     unassigned: Vec<u32>,
     /// Whether a block was visited on the belief that a variable is written, which a later path has disproved.
+    /// Then every variable gets `null`.
     is_inconclusive: bool,
 }
 
