@@ -4,28 +4,23 @@
 //! source ─► lexer ─► tokens ─► parser ─► tree ─► emitter ─► Unit
 //! ```
 //!
+//! Each folder uses only those before it: `syntax`, `emit`, `analysis`.
+//!
 //! The frontend knows scopes and declarations, and nothing of slots: every variable access leaves it as `get_var` or
 //! `put_var`. This crate is a part of `pit-engine`, and has no stable API of its own.
 #![forbid(unsafe_code)]
 
-mod ast;
-mod emitter;
-mod habits;
-mod lexer;
-mod lint;
-mod names;
-mod parser;
-mod survey;
+mod analysis;
+mod emit;
+mod syntax;
 
+pub use analysis::{lint, survey};
 use bumpalo::Bump;
-pub use emitter::Operands;
-pub use habits::{explain_unknown_name, instead_of_missing_method};
-pub use lint::lint;
+pub use emit::Operands;
 use pit_linker::{Problem, Span, Unit, UnitKind};
-pub use survey::survey;
-
-/// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.
-pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+pub use syntax::MAX_SOURCE_BYTES;
+pub use syntax::javascript_hints::{explain_unknown_name, instead_of_missing_method};
+use syntax::parser;
 
 /// Compiles `source`, whose lines end in `\n`. The errors are in the order of their places.
 pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
@@ -34,7 +29,7 @@ pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Pro
         return Err(vec![Problem::new(Span::default(), message).with_help("split it into modules")]);
     }
     let arena = Bump::new();
-    let unit = emitter::emit(parser::parse(&arena, source)?, kind)?;
+    let unit = emit::emit(parser::parse(&arena, source)?, kind)?;
     Ok(Unit { name: name.to_owned(), line_starts: line_starts(source), ..unit })
 }
 
@@ -43,7 +38,7 @@ pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Pro
 /// Only an error needs to know, so units do not store it, and this compiles the source again.
 pub fn operands_of(source: &str, kind: UnitKind, function: u32, instruction: u32) -> Option<Operands> {
     let arena = Bump::new();
-    emitter::find_operands(parser::parse(&arena, source).ok()?, kind, function, instruction)
+    emit::find_operands(parser::parse(&arena, source).ok()?, kind, function, instruction)
 }
 
 fn line_starts(source: &str) -> Vec<u32> {

@@ -145,7 +145,10 @@ fn every_hole_among_many_variables_is_cleared(#[values(false, true)] optimized: 
 /// The optimizer has `for_next` store the item in the variable, and drops the store at the start of the body.
 #[test]
 fn a_second_way_into_a_loop_body_does_not_get_the_item() {
-    let unit = forge(2, "null; for_of; branch 0; null; neg; drop; goto 1; label 0; dup; put_var 1; read 1; label 1; for_next 0");
+    let unit = forge(
+        2,
+        "null; for_of; branch 0; null; neg; drop; goto 1; label 0; dup; put_var 1; read 1; label 1; for_next 0",
+    );
     assert_eq!(cleared(&unit, false), []);
     assert_eq!(cleared(&unit, true), [1]);
 }
