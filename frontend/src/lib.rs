@@ -22,7 +22,7 @@ pub use syntax::MAX_SOURCE_BYTES;
 pub use syntax::javascript_hints::{explain_unknown_name, instead_of_missing_method};
 use syntax::parser;
 
-/// Compiles `source`, whose lines end in `\n`. The errors are in the order of their places.
+/// Compiles `source`, whose lines end in `\n`. The errors are in source order.
 pub fn compile(name: &str, source: &str, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
     if source.len() > MAX_SOURCE_BYTES {
         let message = format!("the source is past the limit of {} MB", MAX_SOURCE_BYTES >> 20);

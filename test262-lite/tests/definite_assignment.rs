@@ -1,4 +1,5 @@
-//! The linker stores `null` in a variable that may be read before it is written. Compiled source should rarely pay for that.
+//! The linker stores `null` in a variable that may be read before it is written. Compiled source should rarely pay for
+//! that.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -11,7 +11,7 @@ use crate::emit;
 use crate::syntax::javascript_hints::explain_unknown_name;
 use crate::syntax::{MAX_SOURCE_BYTES, parser};
 
-/// The errors of [`compile`](crate::compile) and those of linking against `globals`, in the order of their places.
+/// The errors of [`compile`](crate::compile) and of linking against `globals`, in source order.
 ///
 /// It is `None` if too little of the source can be read to look for more.
 pub fn survey(source: &str, kind: UnitKind, globals: &dyn Globals) -> Option<Vec<Problem>> {
@@ -19,8 +19,8 @@ pub fn survey(source: &str, kind: UnitKind, globals: &dyn Globals) -> Option<Vec
         return None;
     }
     let arena = Bump::new();
-    let parser::Reading { tree, mut problems, skipped } = parser::read(&arena, source);
-    let (unit, mut later) = emit::emit_anyway(tree?, kind);
+    let parser::PartialParse { tree, mut problems, skipped } = parser::parse_with_recovery(&arena, source);
+    let (unit, mut later) = emit::emit_with_recovery(tree?, kind);
     later.extend(pit_linker::resolve(&Arc::new(unit), globals).err().into_iter().flatten());
     later.retain(|problem| problem.kind != ProblemKind::Malformed);
     if !skipped.is_empty() {

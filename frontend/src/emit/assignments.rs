@@ -4,7 +4,7 @@ use pit_linker::Span;
 use pit_linker::isa::Op;
 
 use super::Emitter;
-use super::chains::Purpose;
+use super::chains::ChainUse;
 use super::operators::{binary_op, update_op};
 use crate::syntax::operators::{Assignment, ShortCircuit, UpdateOperator};
 use crate::syntax::tree::{Expr, ExprKind, LinkKind, Name, Property};
@@ -23,7 +23,7 @@ pub(super) enum Binding {
     Assign,
 }
 
-/// Somewhere to write, whose subject and key are on the stack.
+/// The target of an assignment, whose subject and key are on the stack.
 #[derive(Clone, Copy)]
 struct Place {
     kind: PlaceKind,
@@ -127,7 +127,7 @@ impl Emitter {
             }
             _ => return Place { kind: PlaceKind::End, span, subject: span, key: span },
         };
-        self.chain(head, before, Purpose::Value);
+        self.chain(head, before, ChainUse::Value);
         let (kind, key) = match last.kind {
             LinkKind::Field(name) => (PlaceKind::Field(name), name.span),
             LinkKind::Index(key) => {
@@ -139,7 +139,7 @@ impl Emitter {
         Place { kind, span, subject: before.last().map_or(head.span, |link| link.span), key }
     }
 
-    /// Pushes what is in a place, which stays open.
+    /// Pushes the value of a place, and keeps the place's subject and key under it.
     fn read(&mut self, place: &Place) {
         match place.kind {
             PlaceKind::Variable(name) => self.op_with(Op::GetVar, name.id, name.span),
@@ -237,7 +237,7 @@ impl Emitter {
     }
 
     fn bind_fields(&mut self, properties: &[Property], binding: Binding, span: Span) {
-        // A rest leaves out the keys before it, which gather in an array under the subject.
+        // A rest element leaves out the keys before it, so those keys are collected in an array under the subject.
         let has_rest = matches!(properties.last(), Some(Property::Spread(_)));
         if has_rest {
             self.op_with(Op::ArrayFrom, 0, span);

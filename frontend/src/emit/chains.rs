@@ -9,28 +9,28 @@ use crate::syntax::tree::{Expr, ExprKind, Link, LinkKind};
 
 /// What the last link of a chain is wanted for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum ChainUse {
     Value,
-    /// A call there is a tail call.
+    /// Its value is returned, so a call becomes a tail call.
     Return,
     /// It is a member that will be called, so the receiver stays under it.
     Method,
-    /// As [`Purpose::Method`], but for `?.()`, where a missing method is no error.
+    /// As [`ChainUse::Method`], but for `?.()`, where a missing method is no error.
     OptionalMethod,
     Delete,
 }
 
-impl Purpose {
+impl ChainUse {
     fn keeps_receiver(self) -> bool {
-        matches!(self, Purpose::Method | Purpose::OptionalMethod)
+        matches!(self, ChainUse::Method | ChainUse::OptionalMethod)
     }
 
-    /// The purpose of a member that `next` follows.
-    fn before(next: &Link) -> Purpose {
+    /// The use of a member that is followed by the link `next`.
+    fn before(next: &Link) -> ChainUse {
         match next.kind {
-            LinkKind::Call(_) if next.is_optional => Purpose::OptionalMethod,
-            LinkKind::Call(_) => Purpose::Method,
-            _ => Purpose::Value,
+            LinkKind::Call(_) if next.is_optional => ChainUse::OptionalMethod,
+            LinkKind::Call(_) => ChainUse::Method,
+            _ => ChainUse::Value,
         }
     }
 }
@@ -40,33 +40,33 @@ fn is_member(link: &Link) -> bool {
 }
 
 impl Emitter {
-    pub(super) fn chain(&mut self, head: Expr, links: &[Link], purpose: Purpose) {
-        let mut has_receiver = self.head(head, links.first().map_or(Purpose::Value, Purpose::before));
+    pub(super) fn chain(&mut self, head: Expr, links: &[Link], wanted: ChainUse) {
+        let mut has_receiver = self.head(head, links.first().map_or(ChainUse::Value, ChainUse::before));
         let (mut skipped, mut subject) = (None, head.span);
         for (position, link) in links.iter().enumerate() {
             if link.is_optional {
                 let label = *skipped.get_or_insert_with(|| self.new_label());
                 self.skip_if_null(has_receiver, label, subject);
             }
-            let purpose = links.get(position + 1).map_or(purpose, Purpose::before);
+            let wanted = links.get(position + 1).map_or(wanted, ChainUse::before);
             match link.kind {
                 LinkKind::Call(arguments) => {
-                    self.call(subject, arguments, has_receiver, purpose == Purpose::Return, link.span)
+                    self.call(subject, arguments, has_receiver, wanted == ChainUse::Return, link.span)
                 }
-                _ => self.member(subject, link, purpose),
+                _ => self.member(subject, link, wanted),
             }
-            (has_receiver, subject) = (is_member(link) && purpose.keeps_receiver(), link.span);
+            (has_receiver, subject) = (is_member(link) && wanted.keeps_receiver(), link.span);
         }
         if let Some(label) = skipped {
-            self.end_optional(label, purpose, subject);
+            self.end_optional(label, wanted, subject);
         }
     }
 
     /// Pushes what a chain starts with, and tells whether a receiver is under it: `(r.f)()` is a method call too.
-    fn head(&mut self, head: Expr, purpose: Purpose) -> bool {
+    fn head(&mut self, head: Expr, wanted: ChainUse) -> bool {
         match head.bare().kind {
-            ExprKind::Chain(inner, links @ [.., last]) if purpose.keeps_receiver() && is_member(last) => {
-                self.chain(inner, links, purpose);
+            ExprKind::Chain(inner, links @ [.., last]) if wanted.keeps_receiver() && is_member(last) => {
+                self.chain(inner, links, wanted);
                 true
             }
             _ => {
@@ -76,7 +76,7 @@ impl Emitter {
         }
     }
 
-    /// Jumps, with one `null` left on the stack, if the value on top is that.
+    /// If the value on top is `null`, jumps with only that `null` left of the chain's values.
     fn skip_if_null(&mut self, has_receiver: bool, skipped: Label, span: Span) {
         self.ops(&[Op::Dup, Op::Null, Op::StrictEq], span);
         if !has_receiver {
@@ -89,11 +89,11 @@ impl Emitter {
         self.place(present);
     }
 
-    fn end_optional(&mut self, skipped: Label, purpose: Purpose, span: Span) {
-        let from_null: &[Op] = match purpose {
-            Purpose::Value | Purpose::Return => return self.place(skipped),
-            Purpose::Method | Purpose::OptionalMethod => &[Op::Dup],
-            Purpose::Delete => &[Op::Lnot],
+    fn end_optional(&mut self, skipped: Label, wanted: ChainUse, span: Span) {
+        let from_null: &[Op] = match wanted {
+            ChainUse::Value | ChainUse::Return => return self.place(skipped),
+            ChainUse::Method | ChainUse::OptionalMethod => &[Op::Dup],
+            ChainUse::Delete => &[Op::Lnot],
         };
         let end = self.new_label();
         self.jump(Op::Goto, end, span);
@@ -102,13 +102,13 @@ impl Emitter {
         self.place(end);
     }
 
-    fn member(&mut self, subject: Span, link: &Link, purpose: Purpose) {
-        if is_member(link) && purpose.keeps_receiver() {
+    fn member(&mut self, subject: Span, link: &Link, wanted: ChainUse) {
+        if is_member(link) && wanted.keeps_receiver() {
             self.op(Op::Dup, subject);
         }
         let key = match link.kind {
-            LinkKind::Field(name) if purpose != Purpose::Delete => {
-                self.op_with(if purpose == Purpose::Method { Op::GetMethod } else { Op::GetField }, name.id, link.span);
+            LinkKind::Field(name) if wanted != ChainUse::Delete => {
+                self.op_with(if wanted == ChainUse::Method { Op::GetMethod } else { Op::GetField }, name.id, link.span);
                 return self.note_operands(None, [subject, name.span]);
             }
             LinkKind::Field(name) => {
@@ -121,9 +121,9 @@ impl Emitter {
             }
             _ => return self.op_on(Op::Pop, link.span, &[subject]),
         };
-        let op = match purpose {
-            Purpose::Method => Op::GetMethodEl,
-            Purpose::Delete => Op::Delete,
+        let op = match wanted {
+            ChainUse::Method => Op::GetMethodEl,
+            ChainUse::Delete => Op::Delete,
             _ => Op::GetArrayEl,
         };
         self.op_on(op, link.span, &[subject, key]);
@@ -153,7 +153,7 @@ impl Emitter {
 
     pub(super) fn delete(&mut self, target: Expr) {
         match target.bare().kind {
-            ExprKind::Chain(head, links @ [.., last]) if is_member(last) => self.chain(head, links, Purpose::Delete),
+            ExprKind::Chain(head, links @ [.., last]) if is_member(last) => self.chain(head, links, ChainUse::Delete),
             _ => {
                 self.refuse(target.span, "`delete` needs a field", "write `delete record.key` or `delete record[key]`")
             }

@@ -7,8 +7,8 @@ use super::assignments::Binding;
 use super::{Emitter, Label, end_of, start_of};
 use crate::syntax::tree::{Block, Expr, ExprKind, Link, LinkKind, Name, Stmt, StmtKind, Try};
 
-/// Something around the statement in hand.
-pub(super) enum Enclosing {
+/// An entry of the control stack: a construct around the current statement that an early exit has to leave.
+pub(super) enum ControlEntry {
     Labelled {
         name: Name,
         end: Label,
@@ -21,7 +21,7 @@ pub(super) enum Enclosing {
     Switch {
         end: Label,
     },
-    /// So many values that a loop keeps on the stack.
+    /// The number of values that a loop keeps on the stack.
     Values(usize),
     /// A handler is set.
     Handler,
@@ -40,12 +40,12 @@ pub(super) struct Finally {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Exit {
-    /// To a label of the enclosing statement at this position.
+    /// Jumps to a label of the statement at this position in the control stack.
     Jump(usize, Label),
-    /// With the value on the stack.
+    /// Returns the value on the stack.
     Return,
     ReturnNothing,
-    /// With the value on the stack.
+    /// Passes on the disruption whose value is on the stack.
     Rethrow,
 }
 
@@ -62,24 +62,26 @@ impl Emitter {
             self.refuse(name.span, &message, "give the inner statement another one");
         }
         let end = self.new_label();
-        self.draft.enclosing.push(Enclosing::Labelled { name, end, is_loop: is_loop(body) });
+        self.current.control_stack.push(ControlEntry::Labelled { name, end, is_loop: is_loop(body) });
         self.statement(body);
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.place(end);
     }
 
     fn find_label(&self, wanted: Name) -> Option<usize> {
-        self.draft
-            .enclosing
+        self.current
+            .control_stack
             .iter()
-            .rposition(|around| matches!(around, Enclosing::Labelled { name, .. } if name.id == wanted.id))
+            .rposition(|around| matches!(around, ControlEntry::Labelled { name, .. } if name.id == wanted.id))
     }
 
     pub(super) fn break_statement(&mut self, label: Option<Name>, span: Span) {
         let target =
-            self.draft.enclosing.iter().enumerate().rev().find_map(|(position, around)| match (around, label) {
-                (Enclosing::Loop { end, .. } | Enclosing::Switch { end }, None) => Some(Exit::Jump(position, *end)),
-                (Enclosing::Labelled { name, end, .. }, Some(label)) if name.id == label.id => {
+            self.current.control_stack.iter().enumerate().rev().find_map(|(position, around)| match (around, label) {
+                (ControlEntry::Loop { end, .. } | ControlEntry::Switch { end }, None) => {
+                    Some(Exit::Jump(position, *end))
+                }
+                (ControlEntry::Labelled { name, end, .. }, Some(label)) if name.id == label.id => {
                     Some(Exit::Jump(position, *end))
                 }
                 _ => None,
@@ -94,15 +96,15 @@ impl Emitter {
     }
 
     pub(super) fn continue_statement(&mut self, label: Option<Name>, span: Span) {
-        let mut loops = self.draft.enclosing.iter().enumerate().filter_map(|(position, around)| match around {
-            Enclosing::Loop { next, .. } => Some((position, *next)),
+        let mut loops = self.current.control_stack.iter().enumerate().filter_map(|(position, around)| match around {
+            ControlEntry::Loop { next, .. } => Some((position, *next)),
             _ => None,
         });
         let target = match label {
             None => loops.next_back(),
             Some(label) => self
                 .find_label(label)
-                .filter(|&at| matches!(self.draft.enclosing[at], Enclosing::Labelled { is_loop: true, .. }))
+                .filter(|&at| matches!(self.current.control_stack[at], ControlEntry::Labelled { is_loop: true, .. }))
                 .and_then(|at| loops.find(|&(position, _)| position > at)),
         };
         match (target, label) {
@@ -118,21 +120,24 @@ impl Emitter {
         self.report(problem.with_help(format!("write `{name}:` before a {wanted} in the same function")));
     }
 
-    /// Why a call here could not replace the function's frame, if so.
+    /// The reason why a call here cannot be a tail call, if there is a reason.
     fn tail_call_obstacle(&self) -> Option<&'static str> {
-        if self.draft.index == 0 {
+        if self.current.index == 0 {
             Some("it is outside any function")
-        } else if self.draft.function.signature.is_generator {
+        } else if self.current.function.signature.is_generator {
             Some("it is in a generator")
         } else {
-            let is_guarded =
-                self.draft.enclosing.iter().any(|around| matches!(around, Enclosing::Handler | Enclosing::Finally(_)));
-            is_guarded.then_some("a handler guards it")
+            let has_handler = self
+                .current
+                .control_stack
+                .iter()
+                .any(|around| matches!(around, ControlEntry::Handler | ControlEntry::Finally(_)));
+            has_handler.then_some("a handler guards it")
         }
     }
 
     pub(super) fn return_statement(&mut self, value: Expr, span: Span) {
-        if self.draft.index == 0 && self.unit.kind == UnitKind::Program {
+        if self.current.index == 0 && self.unit.kind == UnitKind::Program {
             self.refuse(
                 value.span,
                 "a program returns no value",
@@ -156,10 +161,10 @@ impl Emitter {
     }
 
     pub(super) fn return_nothing(&mut self, span: Span) {
-        self.op(if self.draft.function.signature.is_generator { Op::EndGenerator } else { Op::ReturnUndef }, span);
+        self.op(if self.current.function.signature.is_generator { Op::EndGenerator } else { Op::ReturnUndef }, span);
     }
 
-    /// Takes an exit, by way of the nearest `finally` if it crosses one.
+    /// Takes an exit, by way of the nearest `finally` if the exit crosses a `finally`.
     pub(super) fn exit(&mut self, exit: Exit, span: Span) {
         if self.instructions_left == 0 {
             return self.refuse_size(span);
@@ -167,10 +172,10 @@ impl Emitter {
         let outermost = match exit {
             Exit::Jump(position, _) => position + 1,
             Exit::Return | Exit::ReturnNothing => 0,
-            Exit::Rethrow => self.draft.enclosing.len(),
+            Exit::Rethrow => self.current.control_stack.len(),
         };
-        let crossed = &self.draft.enclosing[outermost..];
-        if let Some(nearest) = crossed.iter().rposition(|around| matches!(around, Enclosing::Finally(_))) {
+        let crossed = &self.current.control_stack[outermost..];
+        if let Some(nearest) = crossed.iter().rposition(|around| matches!(around, ControlEntry::Finally(_))) {
             return self.exit_by_finally(exit, outermost + nearest, span);
         }
         match exit {
@@ -178,7 +183,9 @@ impl Emitter {
                 self.unwind_to(outermost, span);
                 self.jump(Op::Goto, label, span);
             }
-            Exit::Return if self.draft.function.signature.is_generator => self.ops(&[Op::Drop, Op::EndGenerator], span),
+            Exit::Return if self.current.function.signature.is_generator => {
+                self.ops(&[Op::Drop, Op::EndGenerator], span)
+            }
             Exit::Return => self.op(Op::Return, span),
             Exit::ReturnNothing => self.return_nothing(span),
             Exit::Rethrow => self.op(Op::Rethrow, span),
@@ -186,7 +193,7 @@ impl Emitter {
     }
 
     fn exit_by_finally(&mut self, exit: Exit, position: usize, span: Span) {
-        let Enclosing::Finally(finally) = &mut self.draft.enclosing[position] else { return };
+        let ControlEntry::Finally(finally) = &mut self.current.control_stack[position] else { return };
         let choice = finally.exits.iter().position(|known| *known == exit).unwrap_or_else(|| {
             finally.exits.push(exit);
             finally.exits.len() - 1
@@ -200,12 +207,12 @@ impl Emitter {
         self.jump(Op::Goto, start, span);
     }
 
-    /// Drops the values and handlers of what encloses this place, from `outermost` in.
+    /// Drops the values and removes the handlers of the control stack's entries from `outermost` on.
     fn unwind_to(&mut self, outermost: usize, span: Span) {
-        for position in (outermost..self.draft.enclosing.len()).rev() {
-            match self.draft.enclosing[position] {
-                Enclosing::Values(count) => (0..count).for_each(|_| self.op(Op::Drop, span)),
-                Enclosing::Handler | Enclosing::Finally(_) => self.op(Op::EndCatch, span),
+        for position in (outermost..self.current.control_stack.len()).rev() {
+            match self.current.control_stack[position] {
+                ControlEntry::Values(count) => (0..count).for_each(|_| self.op(Op::Drop, span)),
+                ControlEntry::Handler | ControlEntry::Finally(_) => self.op(Op::EndCatch, span),
                 _ => {}
             }
         }
@@ -220,16 +227,21 @@ impl Emitter {
         let Some(block) = statement.finally else { return self.try_catch(statement) };
         let scope = self.new_scope();
         // A `finally` block can jump out through the `try` around it, so their variables must not hide each other.
-        let level = self.draft.enclosing.len();
+        let level = self.current.control_stack.len();
         let (choice, value) =
             (self.declare_hidden(&format!("exit {level}"), span), self.declare_hidden(&format!("value {level}"), span));
         let scope = self.enter(scope, span);
         let (start, disrupted, here) = (self.new_label(), self.new_label(), start_of(block.span));
 
         self.jump(Op::Catch, disrupted, start_of(span));
-        self.draft.enclosing.push(Enclosing::Finally(Finally { start, choice, value, exits: vec![Exit::Rethrow] }));
+        self.current.control_stack.push(ControlEntry::Finally(Finally {
+            start,
+            choice,
+            value,
+            exits: vec![Exit::Rethrow],
+        }));
         self.try_catch(statement);
-        let Some(Enclosing::Finally(finally)) = self.draft.enclosing.pop() else { return };
+        let Some(ControlEntry::Finally(finally)) = self.current.control_stack.pop() else { return };
         self.op(Op::EndCatch, here);
         self.choose(choice, 0, here);
         self.jump(Op::Goto, start, here);
@@ -263,9 +275,9 @@ impl Emitter {
         let Some((variable, handler)) = statement.catch else { return self.block(statement.body) };
         let (disrupted, end) = (self.new_label(), self.new_label());
         self.jump(Op::Catch, disrupted, start_of(statement.body.span));
-        self.draft.enclosing.push(Enclosing::Handler);
+        self.current.control_stack.push(ControlEntry::Handler);
         self.block(statement.body);
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.op(Op::EndCatch, end_of(statement.body.span));
         self.jump(Op::Goto, end, end_of(statement.body.span));
         self.place(disrupted);

@@ -4,7 +4,7 @@ use pit_linker::Span;
 use pit_linker::isa::Op;
 
 use super::assignments::Use;
-use super::chains::Purpose;
+use super::chains::ChainUse;
 use super::operators::{binary_op, unary_op};
 use super::{Emitter, Label};
 use crate::syntax::operators::{BinaryOperator, ShortCircuit, UnaryOperator};
@@ -27,14 +27,14 @@ impl Emitter {
             ExprKind::Conditional(arms, otherwise) => self.conditional(arms, otherwise, Self::value),
             ExprKind::Sequence(parts) => self.sequence(parts, Self::value),
             ExprKind::Assign { .. } | ExprKind::Update { .. } => self.assignment(expression, Use::Value),
-            ExprKind::Chain(head, links) => self.chain(head, links, Purpose::Value),
+            ExprKind::Chain(head, links) => self.chain(head, links, ChainUse::Value),
             ExprKind::Delete(target) => self.delete(target),
             ExprKind::Yield(value) => self.yield_expression(*value, span),
             _ => self.atom(expression),
         }
     }
 
-    /// Pushes a value that is about to be written into `target`, whose name a function takes.
+    /// Pushes a value that is about to be written into `target`. An anonymous function takes the target's name.
     pub(super) fn value_for(&mut self, target: Expr, value: Expr) {
         match (&target.kind, &value.bare().kind) {
             (ExprKind::Name(name) | ExprKind::Text(name), ExprKind::Function(function)) => {
@@ -80,14 +80,14 @@ impl Emitter {
         }
     }
 
-    /// Returns the value of an expression, by a tail call wherever one decides it.
+    /// Returns the value of an expression, with a tail call for each call in tail position.
     pub(super) fn returned(&mut self, expression: Expr) {
         match &expression.kind {
             ExprKind::Parenthesized(inner) => return self.returned(inner),
             ExprKind::Sequence(parts) => return self.sequence(parts, Self::returned),
             ExprKind::Conditional(arms, otherwise) => return self.conditional(arms, otherwise, Self::returned),
             ExprKind::ShortCircuit(op, operands) => self.short_circuit(*op, operands, Self::returned),
-            ExprKind::Chain(head, links) => self.chain(head, links, Purpose::Return),
+            ExprKind::Chain(head, links) => self.chain(head, links, ChainUse::Return),
             _ => self.value(expression),
         }
         self.op(Op::Return, expression.span);
@@ -141,7 +141,7 @@ impl Emitter {
         self.place(end);
     }
 
-    /// Jumps with the value on the stack if that is the operator's result, and otherwise drops it.
+    /// Jumps with the value on the stack if that value is the operator's result, and otherwise drops it.
     pub(super) fn keep_if_deciding(&mut self, op: ShortCircuit, label: Label, span: Span) {
         self.op(Op::Dup, span);
         if op == ShortCircuit::Coalesce {
@@ -152,7 +152,7 @@ impl Emitter {
     }
 
     fn yield_expression(&mut self, value: Option<Expr>, span: Span) {
-        if !self.draft.may_yield {
+        if !self.current.may_yield {
             self.refuse(span, "a parameter's default cannot `yield`", "move it into the generator's body");
         }
         match value {

@@ -4,12 +4,12 @@ use pit_linker::isa::Op;
 use pit_linker::{DeclarationKind, Signature, Span, TextId, UnitFunction, UnitKind};
 
 use super::assignments::Binding;
-use super::control::Enclosing;
+use super::control::ControlEntry;
 use super::scopes::{NewScope, OpenScope};
-use super::{Draft, Emitter, end_of, start_of};
+use super::{Emitter, FunctionState, end_of, start_of};
 use crate::syntax::tree::{Block, Expr, ExprKind, Function, FunctionKind, Name, StmtKind};
 
-/// The name of a parameter that needs no code: it has no default, and is no pattern.
+/// The name of a parameter that needs no code: it has no default, and is not a pattern.
 fn plain_name(parameter: Expr) -> Option<Name> {
     match parameter.kind {
         ExprKind::Name(id) => Some(Name { id, span: parameter.span }),
@@ -18,7 +18,7 @@ fn plain_name(parameter: Expr) -> Option<Name> {
     }
 }
 
-/// Leaves a copy with no slack in `list`, and gives its buffer, emptied.
+/// Replaces `list` by a copy with no spare capacity, and gives the old buffer, emptied.
 fn take_exact<T>(list: &mut Vec<T>) -> Vec<T> {
     let mut buffer = std::mem::take(list);
     list.reserve_exact(buffer.len());
@@ -29,7 +29,7 @@ fn take_exact<T>(list: &mut Vec<T>) -> Vec<T> {
 impl Emitter {
     pub(super) fn top_level(&mut self, body: Block) {
         self.unit.functions.push(UnitFunction::default());
-        self.draft.function.span = body.span;
+        self.current.function.span = body.span;
         let scope = self.new_scope();
         self.declare_all(&scope, body.statements.iter());
         let scope = self.enter(scope, body.span);
@@ -49,7 +49,7 @@ impl Emitter {
             }
         }
         self.leave(scope, body.span);
-        self.unit.functions[0] = std::mem::take(&mut self.draft.function);
+        self.unit.functions[0] = std::mem::take(&mut self.current.function);
     }
 
     /// Pushes a function expression. If it has no name, it takes `given`.
@@ -70,7 +70,7 @@ impl Emitter {
         let outer = self.begin_function(function, name);
         let (parameters, body) = self.open_function(function);
         match function.disruption {
-            Some(handler) => self.guarded_body(function.body, handler),
+            Some(handler) => self.body_with_handler(function.body, handler),
             None => self.statements(function.body.statements),
         }
         self.return_nothing(end_of(function.span));
@@ -79,8 +79,8 @@ impl Emitter {
         self.end_function(*outer);
     }
 
-    /// Starts a new draft, and gives the one that it interrupts.
-    fn begin_function(&mut self, function: &Function, name: Option<TextId>) -> Box<Draft> {
+    /// Starts to emit a function, and gives the state of the enclosing function.
+    fn begin_function(&mut self, function: &Function, name: Option<TextId>) -> Box<FunctionState> {
         let has_rest = function.parameters.last().is_some_and(|last| last.is_spread());
         let signature = Signature {
             parameters: function.parameters.len() as u32 - u32::from(has_rest),
@@ -88,20 +88,20 @@ impl Emitter {
             uses_this: function.uses_this,
             is_generator: function.kind == FunctionKind::Generator,
         };
-        let code = std::mem::take(&mut self.spare);
-        let draft = Draft {
+        let code = std::mem::take(&mut self.spare_code);
+        let inner = FunctionState {
             index: self.unit.functions.len() as u32,
             function: UnitFunction { name, span: function.span, signature, labels: 0, code },
-            has_this: function.uses_this || (function.kind == FunctionKind::Arrow && self.draft.has_this),
-            ..Draft::default()
+            has_this: function.uses_this || (function.kind == FunctionKind::Arrow && self.current.has_this),
+            ..FunctionState::default()
         };
         self.unit.functions.push(UnitFunction::default());
-        Box::new(std::mem::replace(&mut self.draft, draft))
+        Box::new(std::mem::replace(&mut self.current, inner))
     }
 
-    fn end_function(&mut self, outer: Draft) {
-        let Draft { index, mut function, .. } = std::mem::replace(&mut self.draft, outer);
-        self.spare = take_exact(&mut function.code);
+    fn end_function(&mut self, outer: FunctionState) {
+        let FunctionState { index, mut function, .. } = std::mem::replace(&mut self.current, outer);
+        self.spare_code = take_exact(&mut function.code);
         self.op_with(Op::Closure, index, start_of(function.span));
         self.unit.functions[index as usize] = function;
     }
@@ -111,7 +111,7 @@ impl Emitter {
         let statements = function.body.statements;
         let scope = self.new_scope();
         let arguments = self.declare_parameters(&scope, function);
-        // A default cannot see the body's variables. With no default to hide them from, one scope does for both.
+        // A default cannot see the body's variables. If no parameter needs code, one scope serves for both.
         let is_one_scope = arguments.is_empty();
         if is_one_scope {
             self.declare_all(&scope, statements.iter());
@@ -134,7 +134,7 @@ impl Emitter {
         }
         if function.kind == FunctionKind::Generator {
             self.ops(&[Op::StartGenerator, Op::Drop], start_of(function.span));
-            self.draft.may_yield = true;
+            self.current.may_yield = true;
         }
         self.hoist(statements.iter());
         (parameters, body)
@@ -162,12 +162,12 @@ impl Emitter {
     }
 
     /// A body, and its `disruption` block.
-    fn guarded_body(&mut self, body: Block, handler: Block) {
+    fn body_with_handler(&mut self, body: Block, handler: Block) {
         let disrupted = self.new_label();
         self.jump(Op::Catch, disrupted, start_of(body.span));
-        self.draft.enclosing.push(Enclosing::Handler);
+        self.current.control_stack.push(ControlEntry::Handler);
         self.statements(body.statements);
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.return_nothing(end_of(body.span));
 
         self.place(disrupted);
@@ -176,7 +176,7 @@ impl Emitter {
         let id = self.declare_hidden("disruption", span);
         let scope = self.enter(scope, handler.span);
         self.initialise(Name { id, span });
-        self.draft.disruption = Some(id);
+        self.current.disruption = Some(id);
         self.block(handler);
         self.leave(scope, handler.span);
     }

@@ -11,7 +11,7 @@ use crate::syntax::tree::{Expr, ExprKind, Property};
 pub(super) const MAX_GATHERED: usize = 128;
 
 impl Emitter {
-    /// Pushes an expression that has no other inside it.
+    /// Pushes an expression that has no subexpressions.
     pub(super) fn atom(&mut self, expression: Expr) {
         let span = expression.span;
         match expression.kind {
@@ -22,7 +22,7 @@ impl Emitter {
                 let position = self.add_constant(Constant::Pattern { source, flags });
                 self.op_with(Op::PushConst, position, span);
             }
-            ExprKind::This if self.draft.has_this => {
+            ExprKind::This if self.current.has_this => {
                 let this = self.names.intern("this");
                 self.op_with(Op::GetVar, this, span);
             }
@@ -47,7 +47,7 @@ impl Emitter {
     }
 
     fn template_piece(&mut self, parts: &[Expr], span: Span) {
-        // A part shows as it is when it has been evaluated, even if a later one changes it.
+        // Each part is shown as it was when it was evaluated, even if a later part changes it.
         let last_effect = parts.iter().rposition(|part| !is_inert(part)).unwrap_or(0);
         for (position, part) in parts.iter().enumerate() {
             self.value(part);
@@ -73,7 +73,7 @@ impl Emitter {
         }
     }
 
-    /// Pushes an array of the first elements that are not spread, and gives the others.
+    /// Pushes an array of the first elements that are not spread, and gives the remaining elements.
     fn gather<'e, 'a>(&mut self, elements: &'e [Expr<'a>], span: Span) -> &'e [Expr<'a>] {
         let count = elements.iter().take(MAX_GATHERED).take_while(|element| !element.is_spread()).count();
         for element in &elements[..count] {
@@ -112,7 +112,7 @@ impl Emitter {
         }
     }
 
-    /// How many of the first fields have distinct, plain keys. The linker makes a ready shape of those.
+    /// How many of the first fields have distinct, plain keys. The linker makes a template of those keys.
     fn leading_keys(&self, properties: &[Property]) -> usize {
         let mut keys: SmallVec<[TextId; 16]> = SmallVec::new();
         for property in properties.iter().take(MAX_TEMPLATE_FIELDS as usize) {
@@ -129,7 +129,7 @@ impl Emitter {
         keys.len()
     }
 
-    /// The text of a literal key that no number stands for.
+    /// The text of a literal key, unless the key could be the text of a number.
     pub(super) fn plain_key(&self, key: Expr) -> Option<TextId> {
         let ExprKind::Text(text) = key.kind else { return None };
         (!self.names.texts[text].starts_with(|c: char| c.is_ascii_digit() || c == '-')).then_some(text)

@@ -1,10 +1,10 @@
-//! Loops. The test comes after the body, so that a pass takes one jump.
+//! Loops. The test comes after the body, so that an iteration takes one jump.
 
 use pit_linker::Span;
 use pit_linker::isa::Op;
 
 use super::assignments::Binding;
-use super::control::Enclosing;
+use super::control::ControlEntry;
 use super::operators::loop_start_op;
 use super::scopes::OpenScope;
 use super::{Emitter, Label, start_of};
@@ -17,14 +17,14 @@ impl Emitter {
     /// Emits a body and the label that `continue` goes to. Gives the label that `break` goes to.
     fn loop_body(&mut self, body: Stmt) -> Label {
         let (end, next) = (self.new_label(), self.new_label());
-        self.draft.enclosing.push(Enclosing::Loop { end, next });
+        self.current.control_stack.push(ControlEntry::Loop { end, next });
         self.statement(body);
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.place(next);
         end
     }
 
-    /// Gives the next pass variables of its own, for the sake of closures.
+    /// Gives the next iteration variables of its own, for the sake of closures.
     fn renew(&mut self, scope: &OpenScope, span: Span) {
         if scope.is_entered {
             self.op(Op::RenewScope, start_of(span));
@@ -81,9 +81,9 @@ impl Emitter {
         self.renew(&scope, span);
         self.op(Op::Dup, each.target.span);
         self.bind(each.target, if each.declares.is_some() { Binding::Declare } else { Binding::Assign });
-        self.draft.enclosing.push(Enclosing::Values(LOOP_STATE));
+        self.current.control_stack.push(ControlEntry::Values(LOOP_STATE));
         let end = self.loop_body(each.body);
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.place(test);
         self.jump(Op::ForNext, top, subject);
         self.place(end);

@@ -15,14 +15,14 @@ use hashbrown::{HashMap, HashSet};
 use pit_linker::isa::Op;
 use pit_linker::{Constant, MAX_PROBLEMS, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitInstruction, UnitKind};
 
-use self::control::Enclosing;
-use crate::syntax::interner::{Names, PerText};
+use self::control::ControlEntry;
+use crate::syntax::interner::{Interner, TextMap};
 use crate::syntax::tree::Tree;
 
-/// A file may have so many instructions, and [`INSTRUCTIONS_PER_BYTE`] more for each byte of its source.
+/// A file may have this many instructions, and [`INSTRUCTIONS_PER_BYTE`] more for each byte of its source.
 const BASE_INSTRUCTIONS: usize = 1 << 20;
 
-/// More than any construct needs, except an exit, whose code grows with what it leaves.
+/// More than any construct needs, except an early exit, whose code grows with the number of statements that it leaves.
 const INSTRUCTIONS_PER_BYTE: usize = 8;
 
 /// Where the operands of an instruction are written.
@@ -39,11 +39,11 @@ struct Label(u32);
 
 /// The function that is being emitted.
 #[derive(Default)]
-struct Draft {
+struct FunctionState {
     index: u32,
     function: UnitFunction,
     /// What a `break`, `continue` or `return` has to leave, outermost first.
-    enclosing: Vec<Enclosing>,
+    control_stack: Vec<ControlEntry>,
     /// Whether `this` is a variable here, and not `null`.
     has_this: bool,
     may_yield: bool,
@@ -52,7 +52,7 @@ struct Draft {
 }
 
 /// The instruction whose operands are being looked for.
-struct Search {
+struct OperandQuery {
     function: u32,
     instruction: u32,
     found: Option<Operands>,
@@ -60,40 +60,40 @@ struct Search {
 
 struct Emitter {
     unit: Unit,
-    names: Names,
-    draft: Draft,
-    /// The buffer of the last function's code, for the next one to grow in.
-    spare: Vec<UnitInstruction>,
+    names: Interner,
+    current: FunctionState,
+    /// The buffer that held the previous function's code, which the next function reuses.
+    spare_code: Vec<UnitInstruction>,
     /// For each text, one more than the position of its constant.
-    text_constants: PerText<u32>,
+    text_constants: TextMap<u32>,
     number_constants: HashMap<u64, u32>,
     /// For each name, the position of its latest declaration.
-    latest_declaration: PerText<Option<u32>>,
-    /// Where declarations start that name a variable which exists already.
+    latest_declaration: TextMap<Option<u32>>,
+    /// The source offsets of the declarations that repeat an existing variable.
     repeats: HashSet<u32>,
     instructions_left: usize,
     problems: Vec<Problem>,
-    search: Option<Search>,
+    query: Option<OperandQuery>,
 }
 
 pub(crate) fn emit(tree: Tree, kind: UnitKind) -> Result<Unit, Vec<Problem>> {
-    let (unit, problems) = emit_anyway(tree, kind);
+    let (unit, problems) = emit_with_recovery(tree, kind);
     if problems.is_empty() { Ok(unit) } else { Err(problems) }
 }
 
 /// If there are problems, the unit is fit only for resolving its names.
-pub(crate) fn emit_anyway(tree: Tree, kind: UnitKind) -> (Unit, Vec<Problem>) {
+pub(crate) fn emit_with_recovery(tree: Tree, kind: UnitKind) -> (Unit, Vec<Problem>) {
     let Emitter { unit, names, mut problems, .. } = Emitter::run(tree, kind, None);
     problems.sort_by_key(|problem| problem.span);
     (Unit { texts: names.texts, ..unit }, problems)
 }
 
 pub(crate) fn find_operands(tree: Tree, kind: UnitKind, function: u32, instruction: u32) -> Option<Operands> {
-    Emitter::run(tree, kind, Some(Search { function, instruction, found: None })).search?.found
+    Emitter::run(tree, kind, Some(OperandQuery { function, instruction, found: None })).query?.found
 }
 
 impl Emitter {
-    fn run(tree: Tree, kind: UnitKind, search: Option<Search>) -> Emitter {
+    fn run(tree: Tree, kind: UnitKind, query: Option<OperandQuery>) -> Emitter {
         let unit = Unit {
             name: String::new(),
             kind,
@@ -107,15 +107,15 @@ impl Emitter {
         let mut emitter = Emitter {
             unit,
             names: tree.names,
-            draft: Draft::default(),
-            spare: Vec::new(),
-            text_constants: PerText::default(),
+            current: FunctionState::default(),
+            spare_code: Vec::new(),
+            text_constants: TextMap::default(),
             number_constants: HashMap::new(),
-            latest_declaration: PerText::default(),
+            latest_declaration: TextMap::default(),
             repeats: HashSet::new(),
             instructions_left: BASE_INSTRUCTIONS + INSTRUCTIONS_PER_BYTE * tree.body.span.end as usize,
             problems: Vec::new(),
-            search,
+            query,
         };
         emitter.top_level(tree.body);
         emitter
@@ -131,7 +131,7 @@ impl Emitter {
 
     fn op_with(&mut self, op: Op, operand: u32, span: Span) {
         self.instructions_left = self.instructions_left.saturating_sub(1);
-        self.draft.function.code.push(UnitInstruction { op, operand, span });
+        self.current.function.code.push(UnitInstruction { op, operand, span });
     }
 
     /// Reports the limit on instructions, unless the file is refused already.
@@ -152,22 +152,23 @@ impl Emitter {
         self.note_operands(None, operands.iter().copied());
     }
 
-    /// Tells a search where the operands of the last instruction are.
+    /// Answers the operand query, if there is a query and it is about the last instruction.
     fn note_operands(&mut self, callee: Option<Span>, values: impl IntoIterator<Item = Span>) {
-        if let Some(search) = &mut self.search
-            && (search.function, search.instruction as usize + 1) == (self.draft.index, self.draft.function.code.len())
+        if let Some(query) = &mut self.query
+            && (query.function, query.instruction as usize + 1)
+                == (self.current.index, self.current.function.code.len())
         {
-            search.found = Some(Operands { callee, values: values.into_iter().collect() });
+            query.found = Some(Operands { callee, values: values.into_iter().collect() });
         }
     }
 
     fn new_label(&mut self) -> Label {
-        self.draft.function.labels += 1;
-        Label(self.draft.function.labels - 1)
+        self.current.function.labels += 1;
+        Label(self.current.function.labels - 1)
     }
 
     fn place(&mut self, label: Label) {
-        let span = self.draft.function.code.last().map(|last| last.span).unwrap_or_default();
+        let span = self.current.function.code.last().map(|last| last.span).unwrap_or_default();
         self.op_with(Op::Label, label.0, span);
     }
 

@@ -8,14 +8,15 @@ use pit_linker::{Declaration, DeclarationKind, Problem, Scope, Span, TextId};
 use super::{Emitter, end_of, start_of};
 use crate::syntax::tree::{Expr, Mutability, Name, Stmt, StmtKind};
 
-/// A scope whose declarations are being gathered. No code is emitted until it is entered, so they stay together.
+/// A scope whose declarations are being gathered. No code is emitted until it is entered, so its declarations are
+/// contiguous.
 pub(super) struct NewScope {
     first: u32,
     /// The parameters or `catch` variables, which count as this scope's own when a name repeats.
     shared: Range<u32>,
 }
 
-/// A scope that has to be left again. One that declares nothing was never really entered.
+/// A scope that has to be left again. A scope that declares nothing has no instructions.
 #[must_use]
 pub(super) struct OpenScope {
     pub declarations: Range<u32>,
@@ -68,7 +69,7 @@ impl Emitter {
         pattern.for_each_bound_name(&mut |name| self.declare(scope, name, mutability.into()));
     }
 
-    /// Declares what the statements of a block do. Functions come first, since they are hoisted.
+    /// Declares the variables and functions of a block's statements. Functions come first, since they are hoisted.
     pub(super) fn declare_all<'a>(&mut self, scope: &NewScope, statements: impl Iterator<Item = &'a Stmt<'a>> + Clone) {
         for statement in statements.clone() {
             if let StmtKind::Function(name, _) = statement.kind {
@@ -104,7 +105,7 @@ impl Emitter {
 
     pub(super) fn enter(&mut self, scope: NewScope, span: Span) -> OpenScope {
         let declarations = scope.first..self.unit.declarations.len() as u32;
-        // The linker takes the first scope for the top level, so that one always exists.
+        // The linker takes the first scope for the top level, so the first scope is entered even if it is empty.
         let is_entered = !declarations.is_empty() || self.unit.scopes.is_empty();
         if is_entered {
             self.op_with(Op::EnterScope, self.unit.scopes.len() as u32, start_of(span));
@@ -123,7 +124,7 @@ impl Emitter {
         !self.repeats.is_empty() && self.repeats.contains(&name.span.start)
     }
 
-    /// Pops a value into a variable that is being declared. To repeat a declaration is to assign.
+    /// Pops a value into a variable that is being declared. A repeated declaration is an assignment.
     pub(super) fn initialise(&mut self, name: Name) {
         if !self.is_repeat(name) {
             self.op_with(Op::Declare, name.id, name.span);

@@ -6,7 +6,7 @@ use pit_linker::Span;
 use pit_linker::isa::Op;
 
 use super::assignments::Binding;
-use super::control::{Enclosing, Exit};
+use super::control::{ControlEntry, Exit};
 use super::{Emitter, Label, start_of};
 use crate::syntax::tree::{Block, Clause, Declarator, Expr, ExprKind, Name, Stmt, StmtKind};
 
@@ -113,7 +113,7 @@ impl Emitter {
 
         let (end, mut next_test) = (self.new_label(), self.new_label());
         let mut unmatched: Label = end;
-        self.draft.enclosing.push(Enclosing::Switch { end });
+        self.current.control_stack.push(ControlEntry::Switch { end });
         self.jump(Op::Goto, next_test, start_of(span));
         for clause in clauses {
             let body = self.new_label();
@@ -124,7 +124,7 @@ impl Emitter {
             self.place(body);
             self.statements(clause.statements);
         }
-        self.draft.enclosing.pop();
+        self.current.control_stack.pop();
         self.jump(Op::Goto, end, super::end_of(span));
         self.place(next_test);
         self.jump(Op::Goto, unmatched, super::end_of(span));
@@ -132,7 +132,7 @@ impl Emitter {
         self.leave(scope, span);
     }
 
-    /// The test of one clause, which the clause before it falls past. Gives the label of the next test.
+    /// Emits the test of one clause, which a fall-through skips. Gives the label of the next test.
     fn case(&mut self, subject: Name, test: Expr, here: Label, body: Label) -> Label {
         let next = self.new_label();
         self.jump(Op::Goto, body, test.span);
@@ -145,7 +145,7 @@ impl Emitter {
     }
 
     fn disrupt(&mut self, span: Span) {
-        match self.draft.disruption {
+        match self.current.disruption {
             Some(disruption) => {
                 self.op_with(Op::GetVar, disruption, span);
                 self.op(Op::Rethrow, span);

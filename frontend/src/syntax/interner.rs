@@ -1,4 +1,4 @@
-//! Gives each distinct name and text of a file one number.
+//! Interns the names and texts of a file: each distinct string gets one number.
 
 use std::hash::BuildHasher;
 
@@ -6,15 +6,15 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use pit_linker::{TextId, Texts};
 
 #[derive(Default)]
-pub(crate) struct Names {
+pub(crate) struct Interner {
     pub texts: Texts,
     ids: HashTable<TextId>,
     hasher: DefaultHashBuilder,
 }
 
-impl Names {
+impl Interner {
     pub fn intern(&mut self, text: &str) -> TextId {
-        let Names { texts, ids, hasher } = self;
+        let Interner { texts, ids, hasher } = self;
         let hash = hasher.hash_one(text);
         if let Some(&id) = ids.find(hash, |&id| &texts[id] == text) {
             return id;
@@ -25,11 +25,11 @@ impl Names {
     }
 }
 
-/// A value for each text, which is the default until it is set.
+/// A dense map from interned texts to values. A text that has not been set has the default value.
 #[derive(Default)]
-pub(crate) struct PerText<T>(Vec<T>);
+pub(crate) struct TextMap<T>(Vec<T>);
 
-impl<T: Copy + Default> PerText<T> {
+impl<T: Copy + Default> TextMap<T> {
     pub fn get(&self, id: TextId) -> T {
         self.0.get(id as usize).copied().unwrap_or_default()
     }

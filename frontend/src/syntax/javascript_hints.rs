@@ -1,4 +1,4 @@
-//! The ƿit spelling of what JavaScript programmers write by habit.
+//! Hints that give the ƿit spelling of what JavaScript programmers write by habit.
 
 use pit_linker::lexical::continues_name;
 use pit_linker::{Problem, Span};
@@ -133,12 +133,12 @@ pub(crate) fn foreign_operator(word: &str, next: &str, span: Span) -> Option<Pro
     })
 }
 
-/// How to mend a name that swallowed an operator.
+/// The hint for a name such as `a?b`, whose `?` or `!` was probably meant as an operator.
 pub(crate) fn add_spaces(name: &str) -> String {
     format!("`{name}` is one name, since names may hold `?` and `!`: put spaces around the operator")
 }
 
-/// Improves the report of a name that is declared nowhere, if the name betrays a habit.
+/// Improves the report of a name that is declared nowhere, if the name looks like JavaScript.
 pub fn explain_unknown_name(problem: &mut Problem, source: &str) {
     let Some(name) = source.get(problem.span.range()) else { return };
     let after = source[problem.span.end as usize..].strip_prefix('.').unwrap_or_default();

@@ -7,5 +7,6 @@ pub(crate) mod operators;
 pub(crate) mod parser;
 pub(crate) mod tree;
 
-/// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several of code.
+/// The longest source, in bytes. Spans and code offsets have 32 bits, and a byte of source can make several bytes of
+/// code.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;

@@ -5,12 +5,12 @@
 
 use pit_linker::{Span, TextId};
 
-use crate::syntax::interner::Names;
+use crate::syntax::interner::Interner;
 use crate::syntax::operators::{Assignment, BinaryOperator, ShortCircuit, UnaryOperator, UpdateOperator};
 
 pub(crate) struct Tree<'a> {
     pub body: Block<'a>,
-    pub names: Names,
+    pub names: Interner,
 }
 
 #[derive(Clone, Copy)]
@@ -93,7 +93,7 @@ pub(crate) enum LinkKind<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Property<'a> {
-    /// A key that is written as a name is a text here.
+    /// A key that is written as a name is stored as a text literal.
     Field {
         key: Expr<'a>,
         value: Expr<'a>,
@@ -112,12 +112,12 @@ pub(crate) enum FunctionKind {
 pub(crate) struct Function<'a> {
     pub kind: FunctionKind,
     pub name: Option<Name>,
-    /// Whether its name is written again inside it.
+    /// Whether the function's name occurs again inside the function.
     pub names_itself: bool,
     pub uses_this: bool,
     /// Patterns, each perhaps with a default. The last may be a spread.
     pub parameters: &'a [Expr<'a>],
-    /// An arrow's expression is a `return` here.
+    /// An arrow function whose body is an expression has a `return` statement here.
     pub body: Block<'a>,
     pub disruption: Option<Block<'a>>,
     pub span: Span,

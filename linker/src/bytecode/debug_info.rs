@@ -9,7 +9,7 @@ use super::unit::TextId;
 use crate::diagnostics::Span;
 
 impl Assembly {
-    /// The position, in its function of the unit, of the instruction that became the one at `offset`.
+    /// The position, in its function of the unit, of the instruction that became the instruction at `offset`.
     pub fn origin_at(&self, offset: u32) -> usize {
         self.origins[self.origins.partition_point(|&(start, _)| start <= offset).saturating_sub(1)].1 as usize
     }
@@ -40,7 +40,7 @@ struct ScopeNode {
 pub(crate) struct VariableIndex {
     /// For each function, the innermost scope around each instruction of the unit.
     scope_at: Vec<Vec<Option<u32>>>,
-    /// For each function, the one that it is written in.
+    /// For each function, its enclosing function.
     parents: Vec<Option<usize>>,
     scopes: Vec<ScopeNode>,
     declared: HashMap<(u32, Key), usize>,

@@ -8,7 +8,7 @@ use super::debug_info::VariableIndex;
 use super::exceptions::{ExceptionEntry, ExceptionTable};
 use super::liveness::{self, Capture, Captures};
 
-/// An [`Assembly`] that has passed the verifier. Nothing else can make or change one.
+/// An [`Assembly`] that has passed the verifier. Nothing else can make or change an image.
 #[derive(Debug)]
 pub struct Image {
     assembly: Assembly,

@@ -1,4 +1,4 @@
-//! What verified code can still read. The collector asks, so that it keeps nothing for a variable that is dead.
+//! Liveness analysis of verified code. The collector uses it, so that a dead variable keeps nothing alive.
 //!
 //! The answers are worked out from the bytes when they are first wanted, so linking pays nothing for them.
 
@@ -16,7 +16,7 @@ const MAX_TRACKED_SLOTS: u32 = 1024;
 /// A variable of an enclosing function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Capture {
-    /// How many environments out it is from the one that the closure holds.
+    /// How many steps outwards its environment is from the environment that the closure holds.
     pub depth: u32,
     /// Its position in that environment.
     pub slot: u32,
@@ -111,7 +111,7 @@ impl Graph {
             live |= unwritten & node.reads().map(bits).fold(0, |all, some| all | some);
             let after = unwritten & !bits(node.writes());
             pending.extend(handler_of(position, unwritten));
-            // A handler is reached only by a disruption, and a loop writes its item only when it goes round.
+            // A handler is reached only by a disruption, and a loop writes its item only when it jumps back.
             let operation = node.instruction.op.operation();
             pending.extend(self.target_of(position).filter(|_| operation != Op::Catch).map(|target| (target, after)));
             if !operation.ends_flow() {
@@ -146,7 +146,7 @@ impl Node {
     }
 }
 
-/// The work of [`Image::dead_slots`](super::Image::dead_slots).
+/// Implements [`Image::dead_slots`](super::Image::dead_slots).
 pub(super) fn dead_slots(
     assembly: &Assembly,
     exceptions: &ExceptionTable,
@@ -165,7 +165,7 @@ pub(super) fn dead_slots(
 }
 
 impl Captures {
-    /// The work of [`Image::captures`](super::Image::captures).
+    /// Implements [`Image::captures`](super::Image::captures).
     #[inline]
     pub fn of(&self, assembly: &Assembly, function: usize) -> &[Capture] {
         self.within(assembly, function, MAX_NESTING)

@@ -20,7 +20,7 @@ pub struct ResolvedFunction {
 }
 
 impl ResolvedFunction {
-    /// In optimized code, the operand of a `label` at this position is the depth of the stack there.
+    /// The position, among the operands of a `label` in optimized code, of the stack's depth at that label.
     pub(crate) const LABEL_DEPTH: usize = 1;
 }
 

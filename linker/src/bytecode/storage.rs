@@ -30,7 +30,7 @@ pub enum Static {
     Field {
         /// The field's name.
         key: TextId,
-        /// Whether the access is a write, whose cache means something else than a read's.
+        /// Whether the access is a write, since reads and writes use their caches differently.
         writes: bool,
     },
     /// The keys of one record literal. One word of cache follows.

@@ -1,4 +1,4 @@
-//! The unit: what the frontend makes of one file. It speaks of names and labels, never of slots or offsets.
+//! The unit: what the frontend makes of one file. It has names and labels, never slots or offsets.
 
 use std::ops::{Index, Range};
 
@@ -31,7 +31,7 @@ pub struct Texts {
 }
 
 impl Texts {
-    /// Adds a text, without looking for an equal one.
+    /// Adds a text, without checking whether it is there already.
     pub fn push(&mut self, text: &str) -> TextId {
         self.joined.push_str(text);
         self.ends.push(self.joined.len() as u32);
@@ -74,7 +74,7 @@ pub enum Constant {
     },
 }
 
-/// How a variable came to be.
+/// What declares a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DeclarationKind {
     /// The argument at this position.
@@ -96,7 +96,7 @@ pub enum DeclarationKind {
 pub struct Declaration {
     /// Its name.
     pub name: TextId,
-    /// How it came to be.
+    /// What declares it.
     pub kind: DeclarationKind,
     /// Whether it is usable from the start of its scope, and not only after a `declare`.
     pub hoisted: bool,
@@ -127,7 +127,7 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// The number of slots that hold arguments. The receiver is in the next one.
+    /// The number of slots that hold arguments. The receiver is in the slot after them.
     pub fn argument_slots(self) -> u32 {
         self.parameters + u32::from(self.has_rest)
     }
@@ -141,7 +141,7 @@ impl Signature {
 /// One function, before linking.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct UnitFunction {
-    /// Its name, if it has or was given one.
+    /// Its own name, or the name of the variable or field that it was assigned to.
     pub name: Option<TextId>,
     /// Its whole source.
     pub span: Span,
@@ -153,7 +153,7 @@ pub struct UnitFunction {
     pub code: Vec<UnitInstruction>,
 }
 
-/// One instruction, before linking. None of those has more than one operand.
+/// One instruction, before linking. No instruction of a unit has more than one operand.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UnitInstruction {
     /// What it does.

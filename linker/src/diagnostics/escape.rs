@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// Whether `c` can drive a terminal, break or reorder a line, or make XML invalid.
+/// Whether `c` can control a terminal, break or reorder a line, or make XML invalid.
 pub fn is_control(c: char) -> bool {
     let is_bidi = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     c.is_control() || is_bidi || matches!(c, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}')

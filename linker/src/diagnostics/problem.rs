@@ -58,7 +58,7 @@ pub struct Problem {
     pub message: String,
     /// How to mend it.
     pub help: Option<String>,
-    /// Another place that explains it, with a few words.
+    /// Another place that explains it, with a short label.
     pub related: Option<(Span, &'static str)>,
 }
 

@@ -1,4 +1,4 @@
-//! Suggests a known name for a misspelt one.
+//! Suggests a known name in place of a misspelt name.
 
 /// The candidate that a script's `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -1,7 +1,7 @@
 //! What the linker made of a program: the data behind `pit dis`.
 //!
-//! An [`Inspection`] has a [`Listing`] of each [`Function`] at each [`Stage`]. Those of the linked stages are decoded
-//! from the bytes that run. [`mnemonics`] explains the instructions in them.
+//! An [`Inspection`] has a [`Listing`] of each [`Function`] at each [`Stage`]. The listings of the linked stages are
+//! decoded from the bytes that run. [`mnemonics`] explains the instructions in them.
 
 pub(crate) mod listing;
 mod model;

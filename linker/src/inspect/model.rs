@@ -42,7 +42,7 @@ pub struct Function {
     pub parent: Option<usize>,
     /// The line that it starts on.
     pub line: u32,
-    /// The variables that it declares, then the others that it names.
+    /// The variables that it declares, then the other variables that it names.
     pub variables: Vec<Variable>,
     /// Its code at [`Stage::Pre`].
     pub pre: Listing,
@@ -77,11 +77,11 @@ pub struct Listing {
     pub totals: Totals,
 }
 
-/// The size of some code. Those of several functions add up with [`Iterator::sum`].
+/// The size of some code. The totals of several functions add up with [`Iterator::sum`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// The number of bytes. For the `pre` stage, those that it would be encoded in.
+    /// The number of bytes. For the `pre` stage, the number that encoding it would take.
     pub bytes: usize,
     /// The number of instructions, labels apart.
     pub instructions: usize,
@@ -119,7 +119,8 @@ pub struct Instruction {
     pub mnemonic: &'static str,
     /// Its operands.
     pub operands: Vec<Operand>,
-    /// How many instructions, from this one on, run with one dispatch. It is 1 unless a [run](super::runs) starts here.
+    /// How many instructions, from this one on, run with one dispatch. It is 1 unless a
+    /// [superinstruction](super::runs) starts here.
     pub run: usize,
     /// The position, in the same listing, of the instruction that it jumps to.
     pub target: Option<usize>,
@@ -163,7 +164,7 @@ pub struct Operand {
 pub enum Mark {
     /// It named a variable, and now says where that lives.
     Patched,
-    /// It is a jump that got a smaller progress.
+    /// It is a jump that got a smaller encoding.
     Shrunk,
     /// The linker added it, to keep the frame or the environments.
     Added,

@@ -5,12 +5,12 @@ use crate::bytecode::isa::{self, Op, Operand as Kind, type_bits};
 use crate::bytecode::{Constant, Image, Static, TextId, Unit};
 use crate::diagnostics::escape;
 
-/// A name or a literal is repeated at each use, so a long one is cut short after so many characters.
-const LONGEST_NAME: usize = 200;
+/// A name or a literal is repeated at each use, so it is cut short after this many characters.
+const MAX_NAME_LENGTH: usize = 200;
 const LONGEST_LITERAL: usize = 40;
 
 /// The most names that are listed for a scope, an environment or a record.
-const MOST_LISTED: usize = 4;
+const MAX_LISTED: usize = 4;
 
 /// How far linking has come with an instruction, which decides what its operands mean.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +54,7 @@ impl Site<'_> {
         let provided = |name: TextId| self.image.unit.declarations.len() + name as usize;
         match kind {
             Kind::Name => names.named(self.function, origin, value).or(Some(provided(value))),
-            // A jump with a result is a loop's, whose item belongs to the scope of the body.
+            // Only `for_next` has both a jump and a result, and its item belongs to the scope of the loop's body.
             Kind::Out => names.in_frame(self.function, self.target_origin.unwrap_or(origin), value),
             Kind::Slot | Kind::Update => names.in_frame(self.function, origin, value),
             Kind::Index => names.in_environment(self.function, origin, self.instruction.operand(Kind::Depth)?, value),
@@ -72,7 +72,7 @@ impl Site<'_> {
 
     fn text(&self, kind: Kind, value: u32) -> String {
         let (unit, op) = (&*self.image.unit, self.instruction.op);
-        // A progress that names its operands mixes slots, statics and literals, so a letter tells them apart.
+        // An addressing mode that names its operands mixes slots, statics and literals, so a letter tells them apart.
         let tagged =
             |letter: &str| format!("{}{value}", if op.info().stage == isa::Stage::Optimized { letter } else { "" });
         let declared = |index: usize| name(&unit.texts[unit.declarations[index].name]);
@@ -109,9 +109,9 @@ pub(super) fn variable_name(unit: &Unit, id: usize) -> String {
     name(&unit.texts[text])
 }
 
-/// A compiled file can hold any name, even one that would drive a terminal.
+/// A compiled file can hold any name, even a name with control characters that a terminal would obey.
 pub(super) fn name(text: &str) -> String {
-    escaped(text, LONGEST_NAME, &[])
+    escaped(text, MAX_NAME_LENGTH, &[])
 }
 
 fn quoted(text: &str) -> String {
@@ -147,7 +147,7 @@ fn literal(unit: &Unit, constant: Constant) -> String {
 }
 
 fn list(mut names: impl ExactSizeIterator<Item = String>) -> String {
-    let first = names.by_ref().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+    let first = names.by_ref().take(MAX_LISTED).collect::<Vec<_>>().join(", ");
     if names.len() == 0 { first } else { format!("{first} and {} more", names.len()) }
 }
 

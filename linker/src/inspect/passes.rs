@@ -26,7 +26,7 @@ pub struct Change {
     pub line: u32,
     /// The instructions that went in, as a listing shows them.
     pub before: Vec<String>,
-    /// Those that came out.
+    /// The instructions that came out.
     pub after: Vec<String>,
 }
 
@@ -136,7 +136,7 @@ fn by_origin(code: &[Instruction], origins: usize) -> Vec<Vec<String>> {
 
 /// Marks a longest subsequence of `code` whose origins never go down.
 fn in_order(code: &[Instruction]) -> Vec<bool> {
-    // For each length, the subsequence of that length with the lowest end ends here.
+    // For each length, the last position of the subsequence of that length whose last origin is lowest.
     let mut ends: Vec<usize> = Vec::new();
     let mut previous = Vec::with_capacity(code.len());
     for (position, instruction) in code.iter().enumerate() {

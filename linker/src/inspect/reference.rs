@@ -15,9 +15,9 @@ pub struct Mnemonic {
     pub stack_effect: String,
     /// What it does. Its inputs are called `a`, `b` and `c`.
     pub doc: &'static str,
-    /// The instruction whose work it does, if it is only another progress of that.
+    /// The instruction whose work it does, if it is only an addressing mode of that instruction.
     pub form_of: Option<&'static str>,
-    /// The stages that it may appear in. It is empty for those that only the runtime's own code has.
+    /// The stages that it may appear in. It is empty for an instruction that only the runtime's own code has.
     pub stages: &'static [Stage],
     /// Its number of bytes without the `wide` prefix.
     pub size: usize,
@@ -42,7 +42,8 @@ pub fn mnemonics() -> Vec<Mnemonic> {
     Op::MARKERS.iter().chain(Op::BY_OPCODE).copied().filter(|op| op.info().parts.is_empty()).map(mnemonic).collect()
 }
 
-/// Every superinstruction, which listings call a run: a sequence of instructions that the interpreter executes with one dispatch.
+/// Every superinstruction, which listings call a run: a sequence of instructions that the interpreter executes with one
+/// dispatch.
 pub fn runs() -> Vec<Vec<&'static str>> {
     Op::SUPERINSTRUCTIONS.iter().map(|op| op.info().parts.iter().map(|part| part.info().name).collect()).collect()
 }

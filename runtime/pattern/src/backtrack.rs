@@ -1,6 +1,6 @@
 //! Runs a program by backtracking, with its choices on an explicit stack.
 //!
-//! Every change to a group or a loop is logged on that stack too, so a failed attempt leaves them as it found them.
+//! Every change to a group or a loop is logged on that stack too, so a failed attempt can undo its changes.
 //! If the Pike VM could run the program, the backtracker gives up once it has used more than a linear share of steps.
 
 use std::ops::Range;
@@ -11,17 +11,18 @@ use super::scratch::{Frame, Scratch, UNSET};
 use super::tree::Test;
 use super::{Stopped, folding};
 
-/// The steps allowed for each code point looked at, beside two for each instruction. The Pike VM would cost about as
-/// much, so everyday patterns never reach it.
+/// The backtracker's *share* is the number of steps that it may take for each code point that it looks at: this many,
+/// and two for each instruction. The Pike VM would cost about as much, so everyday patterns never fall back to it.
 const BASE_SHARE: usize = 16;
 
-/// Counts add to the share as instructions do, since `.{0,200}` is that long written out, but only up to this sum.
+/// A quantifier's count adds to the share as instructions do, since `.{0,200}` unrolls to 200 of them. The counts add
+/// at most this much.
 const MAX_COUNTED_SHARE: usize = 256;
 
 /// The height at which the stack, 6 MiB by then, is given up for the Pike VM, whose memory does not grow with the text.
 const MAX_FRAMES: usize = 250_000;
 
-/// A run that requires this many code points remembers what it has scanned.
+/// For a run that requires at least this many code points, the backtracker remembers what it has already scanned.
 const LONG_RUN: usize = 32;
 
 /// Why an attempt ended without an answer.
@@ -46,7 +47,7 @@ pub(super) struct Backtracker<'a, 'i, U> {
     first_step: u64,
     /// The step at which the cost is next compared with the share.
     next_review: u64,
-    /// A long run, and code points that are known to pass its test.
+    /// The address of a long run, and a range of the subject that is known to pass the run's test.
     scanned: (Address, Range<usize>),
 }
 
@@ -111,8 +112,8 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
                     (first..end).try_for_each(|register| self.set(register, UNSET))?;
                     continue;
                 }
-                Instruction::Fork(first, second) => {
-                    next = self.fork(first, second, position)?;
+                Instruction::Split(first, second) => {
+                    next = self.split(first, second, position)?;
                     continue;
                 }
                 Instruction::Jump(target) => {
@@ -133,7 +134,7 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
                     self.end_pass(repeat, position)?.then_some(position)
                 }
                 Instruction::LookEnter { mark } => {
-                    // Nothing backtracks into a finished lookaround, so these need no log.
+                    // Nothing backtracks into a finished lookaround, so these registers need no undo entries.
                     self.scratch.registers[mark as usize] = self.scratch.stack.len();
                     self.scratch.registers[mark as usize + 1] = position;
                     continue;
@@ -161,7 +162,8 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
 
     /// Reports the work, and gives up if it is out of proportion to the stretch of text that has been looked at.
     ///
-    /// The length of the whole subject plays no part, or many short searches of one long text could each be slow.
+    /// The length of the whole subject plays no part, since otherwise many short searches of one long text could each
+    /// be slow.
     #[cold]
     fn review(&mut self, position: usize) -> Result<(), Halt> {
         self.input.report()?;
@@ -200,7 +202,7 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
     }
 
     #[inline(always)]
-    fn fork(&mut self, first: Address, second: Address, position: usize) -> Result<Address, Stopped> {
+    fn split(&mut self, first: Address, second: Address, position: usize) -> Result<Address, Stopped> {
         // Most alternatives fail on their first code point, which needs no frame.
         if let Instruction::One(test, direction) = self.program.code[first as usize]
             && self.step(test, position, direction).is_none()
@@ -259,7 +261,7 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
         Ok(Some(position))
     }
 
-    /// A span that does not scan again what the last one passed, so that `\d{5000}` costs little at each start.
+    /// Measures a span without rescanning what the previous span passed, so that `\d{5000}` costs little at each start.
     #[cold]
     fn long_span(&mut self, address: Address, test: Test, start: usize, most: usize) -> Result<usize, Stopped> {
         let (scanner, passed) = &self.scanned;
@@ -301,9 +303,9 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
         } else if done >= repeat.count.max {
             Ok(repeat.exit)
         } else if repeat.count.greedy {
-            self.fork(body, repeat.exit, position)
+            self.split(body, repeat.exit, position)
         } else {
-            self.fork(repeat.exit, body, position)
+            self.split(repeat.exit, body, position)
         }
     }
 
@@ -318,7 +320,7 @@ impl<'a, 'i, U: CodePoint> Backtracker<'a, 'i, U> {
         Ok(true)
     }
 
-    /// Removes the choices above `height`, and keeps the log of registers.
+    /// Removes the choices above `height`, but keeps the entries that restore registers.
     #[inline(never)]
     fn drop_choices(&mut self, height: usize) -> Result<(), Stopped> {
         let mut kept = height;

@@ -1,4 +1,4 @@
-//! Sets of code points: building them, the predefined ones, and the form that the matcher tests.
+//! Sets of code points: building them, the predefined sets, and the form that the matcher tests.
 
 use super::unicode;
 
@@ -112,19 +112,20 @@ impl Latin1Set {
         self.0[usize::from(point / 64)] >> (point % 64) & 1 != 0
     }
 
-    fn gaps(&self) -> Gaps {
+    fn excluded(&self) -> ExcludedBytes {
         if self.0.iter().map(|word| word.count_zeros()).sum::<u32>() > 3 {
-            return Gaps::Many;
+            return ExcludedBytes::Many;
         }
         let mut missing = (0..=u8::MAX).filter(|&point| !self.contains(point));
-        let Some(first) = missing.next() else { return Gaps::None };
-        Gaps::Few([first, missing.next().unwrap_or(first), missing.next().unwrap_or(first)])
+        let Some(first) = missing.next() else { return ExcludedBytes::None };
+        ExcludedBytes::Few([first, missing.next().unwrap_or(first), missing.next().unwrap_or(first)])
     }
 }
 
-/// The code points below 256 that a class lacks. With few, as for `.` or `[^"]`, `memchr` finds the end of a run.
+/// The code points below 256 that a class lacks. If there are few, as for `.` or `[^"]`, `memchr` can find
+/// the end of a run.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Gaps {
+pub(super) enum ExcludedBytes {
     None,
     Few([u8; 3]),
     Many,
@@ -134,10 +135,10 @@ pub(super) enum Gaps {
 #[derive(Debug, Clone)]
 pub(super) struct Class {
     latin1: Latin1Set,
-    /// The same as `latin1`, which is quicker to combine but slower to test.
+    /// The same members as `latin1`. This table is quicker to test, and the bit set is quicker to combine.
     table: [bool; 256],
     wide: Box<[(u32, u32)]>,
-    pub gaps: Gaps,
+    pub excluded: ExcludedBytes,
 }
 
 impl Class {
@@ -152,7 +153,12 @@ impl Class {
     }
 
     fn of_parts(latin1: Latin1Set, wide: Box<[(u32, u32)]>) -> Self {
-        Self { latin1, table: std::array::from_fn(|point| latin1.contains(point as u8)), wide, gaps: latin1.gaps() }
+        Self {
+            latin1,
+            table: std::array::from_fn(|point| latin1.contains(point as u8)),
+            wide,
+            excluded: latin1.excluded(),
+        }
     }
 
     #[inline]
@@ -167,7 +173,7 @@ impl Class {
         *self.wide == [(0, LAST_CODE_POINT)]
     }
 
-    /// Whether the two may share a member. Beyond Latin-1 it errs towards yes, so that it takes constant time.
+    /// Whether the two classes may share a member. Beyond Latin-1 it errs towards yes, so that it takes constant time.
     pub fn may_overlap(&self, other: &Self) -> bool {
         let narrow = self.latin1.0.iter().zip(other.latin1.0).any(|(mine, theirs)| mine & theirs != 0);
         narrow || !(self.wide.is_empty() || other.wide.is_empty())
@@ -180,12 +186,12 @@ impl Class {
 
 /// A union of classes that is exact for Latin-1, and holds either all of the other code points or none.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Superset {
+pub(super) struct ApproximateSet {
     latin1: Latin1Set,
     any_wide: bool,
 }
 
-impl Superset {
+impl ApproximateSet {
     pub const EVERYTHING: Self = Self { latin1: Latin1Set([u64::MAX; 4]), any_wide: true };
 
     pub fn add_point(&mut self, point: u32) {

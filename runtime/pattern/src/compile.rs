@@ -1,5 +1,5 @@
-//! Turns a tree into instructions. A count is an operand and is never unrolled, so a program's size is linear in its
-//! source's.
+//! Turns a tree into instructions. A count is an operand and is never unrolled, so a program's size is linear in the
+//! length of its source.
 
 use std::collections::HashMap;
 
@@ -100,7 +100,7 @@ impl Compiler {
     }
 
     /// Leaves room for an instruction whose target is not known yet.
-    fn gap(&mut self) -> usize {
+    fn placeholder(&mut self) -> usize {
         self.emit(Instruction::Match);
         self.code.len() - 1
     }
@@ -142,10 +142,10 @@ impl Compiler {
         let Some((last, earlier)) = options.split_last() else { return };
         let mut exits = Vec::with_capacity(earlier.len());
         for option in earlier {
-            let fork = self.gap();
+            let split = self.placeholder();
             self.node(option, direction);
-            exits.push(self.gap());
-            self.code[fork] = Instruction::Fork(fork as Address + 1, self.here());
+            exits.push(self.placeholder());
+            self.code[split] = Instruction::Split(split as Address + 1, self.here());
         }
         self.node(last, direction);
         for exit in exits {
@@ -164,12 +164,12 @@ impl Compiler {
     fn look(&mut self, behind: bool, negative: bool, body: &Node) {
         let mark = self.register_pair();
         self.emit(Instruction::LookEnter { mark });
-        let fork = negative.then(|| self.gap());
+        let split = negative.then(|| self.placeholder());
         self.node(body, if behind { Direction::Backward } else { Direction::Forward });
-        match fork {
-            Some(fork) => {
+        match split {
+            Some(split) => {
                 self.emit(Instruction::LookReject { mark });
-                self.code[fork] = Instruction::Fork(fork as Address + 1, self.here());
+                self.code[split] = Instruction::Split(split as Address + 1, self.here());
             }
             None => self.emit(Instruction::LookAccept { mark }),
         }
@@ -183,21 +183,21 @@ impl Compiler {
         }
         match repeat.body {
             Node::One(test) => self.emit(Instruction::Run(Run { test, direction, count, follow: Follow::Unknown })),
-            _ if largest <= 1 && count.max > 0 && repeat.body_width.min > 0 => self.forking_repeat(repeat, direction),
+            _ if largest <= 1 && count.max > 0 && repeat.body_width.min > 0 => self.splitting_repeat(repeat, direction),
             _ => self.counting_repeat(repeat, direction),
         }
     }
 
-    /// `?`, `*` or `+` of a body that always takes something.
-    fn forking_repeat(&mut self, repeat: &Repeat, direction: Direction) {
-        let before = (repeat.count.min == 0).then(|| self.gap());
+    /// Compiles `?`, `*` or `+` of a body that never matches the empty text, which needs only splits.
+    fn splitting_repeat(&mut self, repeat: &Repeat, direction: Direction) {
+        let before = (repeat.count.min == 0).then(|| self.placeholder());
         let body = self.here();
         self.pass(repeat, direction);
-        let after = (repeat.count.max > 1).then(|| self.gap());
+        let after = (repeat.count.max > 1).then(|| self.placeholder());
         let exit = self.here();
-        let fork = if repeat.count.greedy { Instruction::Fork(body, exit) } else { Instruction::Fork(exit, body) };
-        for gap in before.into_iter().chain(after) {
-            self.code[gap] = fork;
+        let split = if repeat.count.greedy { Instruction::Split(body, exit) } else { Instruction::Split(exit, body) };
+        for placeholder in before.into_iter().chain(after) {
+            self.code[placeholder] = split;
         }
     }
 

@@ -1,11 +1,11 @@
 //! The subject of a search, and the scans over it, which report their work in pieces.
 
-use super::classes::{self, Class, Gaps};
+use super::classes::{self, Class, ExcludedBytes};
 use super::program::Direction;
 use super::tree::{Assertion, Test};
 use super::{Meter, Stopped};
 
-/// How much work builds up before the meter hears of it. Long scans are cut into pieces of this size.
+/// How much work builds up before it is reported to the meter. Long scans are cut into pieces of this size.
 pub(super) const STEPS_PER_REPORT: usize = 1024;
 
 /// Most spans end within this many code points, before cutting pieces or calling `memchr` would pay.
@@ -36,7 +36,7 @@ pub(super) struct Input<'a, U> {
     pub meter: &'a mut dyn Meter,
     /// The steps of the whole search so far.
     pub steps: u64,
-    /// The step at which the meter is next told.
+    /// The step at which work is next reported to the meter.
     next_report: u64,
 }
 
@@ -141,10 +141,10 @@ impl<'a, U: CodePoint> Input<'a, U> {
         most: usize,
         class: &Class,
     ) -> Result<usize, Stopped> {
-        self.in_pieces(start, direction, most, |piece| match (U::as_bytes(piece), class.gaps, direction) {
-            (Some(_), Gaps::None, _) => None,
-            (Some(bytes), Gaps::Few([a, b, c]), Direction::Forward) => memchr::memchr3(a, b, c, bytes),
-            (Some(bytes), Gaps::Few([a, b, c]), Direction::Backward) => {
+        self.in_pieces(start, direction, most, |piece| match (U::as_bytes(piece), class.excluded, direction) {
+            (Some(_), ExcludedBytes::None, _) => None,
+            (Some(bytes), ExcludedBytes::Few([a, b, c]), Direction::Forward) => memchr::memchr3(a, b, c, bytes),
+            (Some(bytes), ExcludedBytes::Few([a, b, c]), Direction::Backward) => {
                 memchr::memrchr3(a, b, c, bytes).map(|index| bytes.len() - 1 - index)
             }
             _ => first_failure(piece, direction, |point| class.contains(point)),
@@ -169,7 +169,7 @@ impl<'a, U: CodePoint> Input<'a, U> {
         })
     }
 
-    /// Moves at most `most` code points, until `find_stop` gives the distance to a stop in a piece.
+    /// Scans at most `most` code points, a piece at a time, until `find_stop` gives the position of a stop in a piece.
     #[inline(always)]
     fn in_pieces(
         &mut self,

@@ -31,7 +31,7 @@ pub use input::CodePoint;
 pub use scratch::Scratch;
 pub use unicode::UNICODE_VERSION;
 
-/// A compiled regular expression. It is immutable, so any number of threads can share one.
+/// A compiled regular expression. It is immutable, so any number of threads can share it.
 #[derive(Debug, Clone)]
 pub struct Pattern {
     source: Box<str>,
@@ -94,7 +94,7 @@ pub trait Meter {
     /// The steps depend only on the pattern, the subject and the start, so they can serve as deterministic fuel.
     fn work(&mut self, steps: u64) -> Result<(), Stopped>;
 
-    /// Asks leave for the search's memory, the [`Scratch`] included, to grow to this size. If the allocator then
+    /// Asks permission for the search's memory, the [`Scratch`] included, to grow to this size. If the allocator then
     /// refuses, this is called once more, with `usize::MAX`, and the match stops whatever the answer.
     fn memory(&mut self, total_scratch_bytes: usize) -> Result<(), Stopped>;
 }
@@ -107,7 +107,7 @@ pub struct Stopped;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PatternError {
-    /// What is wrong and, where there is one, the fix.
+    /// What is wrong, and the fix if a fix is known.
     pub message: String,
     /// The byte offset of the fault in the source. For a fault in the flags it is the length of the source.
     pub offset: usize,

@@ -51,7 +51,7 @@ pub(super) struct Parser<'a> {
     ranges_built: usize,
     group_count: usize,
     group_names: HashMap<String, usize>,
-    /// Backreferences and their offsets. One may come before its group, so they are checked last.
+    /// Backreferences and their offsets. A backreference may come before its group, so they are checked last.
     references: Vec<(GroupRef, usize)>,
 }
 
@@ -115,7 +115,7 @@ impl<'a> Parser<'a> {
         &rest[..length]
     }
 
-    /// A decimal number. One too large to hold acts as the largest, which no subject can reach either.
+    /// A decimal number. A number that is too large saturates, which is harmless since no subject is that long.
     fn decimal(&mut self) -> Option<usize> {
         let digits = self.take_while(|next| next.is_ascii_digit());
         (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX))
@@ -317,7 +317,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Finishes the class that was written from `offset` to here. Those spelled alike share one table.
+    /// Finishes the class that was written from `offset` to here. Classes that are spelled alike share one table.
     fn class(&mut self, mut ranges: Ranges, negated: bool, offset: usize) -> Parsed<Node> {
         let spelling = &self.source[offset..self.at];
         if let Some(&known) = self.class_by_spelling.get(spelling) {

@@ -1,9 +1,9 @@
 //! A Pike VM: it runs a program with no backreference or lookaround in time linear in the text.
 //!
 //! All threads advance through the subject together, in the order in which a backtracker would try them. Two threads
-//! in the same state at the same position have the same future, so only the first goes on.
+//! in the same state at the same position have the same future, so only the first thread goes on.
 //!
-//! A thread is a row of words. Its state comes first, and the rest has no bearing on whether it will match.
+//! A thread is a row of words. Its state comes first, and the other words have no bearing on whether it will match.
 //!
 //! | Words | Meaning |
 //! |---|---|
@@ -19,7 +19,7 @@ use std::ops::RangeInclusive;
 use super::Stopped;
 use super::input::{CodePoint, Input};
 use super::program::{Address, Direction, Instruction, Loop, Program, Run};
-use super::scratch::{Ledger, Scratch, UNSET};
+use super::scratch::{MemoryAccount, Scratch, UNSET};
 use super::state_set::StateSet;
 use super::tree::{Count, Test};
 
@@ -47,21 +47,21 @@ pub(super) fn search<U: CodePoint>(
     starts: RangeInclusive<usize>,
 ) -> Result<Outcome, Stopped> {
     let (mut first, last) = starts.into_inner();
-    let mut machine = Machine::new(program, input, scratch)?;
+    let mut vm = PikeVm::new(program, input, scratch)?;
     let mut scouted = first;
     if program.counted > 0 {
-        // Counts multiply the states. With the counts relaxed to `*` and `+`, the pattern matches all that it did and
+        // Counts multiply the states. With the counts relaxed to `*` and `+`, the pattern matches all it did before and
         // has few states, so it can rule out most misses cheaply.
-        machine.relaxed = true;
-        if let miss @ Outcome::NoneBefore(_) = machine.run(first..=last, first)? {
+        vm.relaxed = true;
+        if let miss @ Outcome::NoneBefore(_) = vm.run(first..=last, first)? {
             return Ok(miss);
         }
-        scouted = machine.position;
+        scouted = vm.position;
         // No match ends before the first relaxed match does.
-        first = machine.oldest_start().max(scouted.saturating_sub(program.max_width));
-        machine.relaxed = false;
+        first = vm.oldest_start().max(scouted.saturating_sub(program.max_width));
+        vm.relaxed = false;
     }
-    machine.run(first..=last, scouted)
+    vm.run(first..=last, scouted)
 }
 
 /// What is left to do for the thread being followed.
@@ -76,11 +76,11 @@ enum Pending {
     Otherwise(Address),
 }
 
-struct Machine<'a, 'i, U> {
+struct PikeVm<'a, 'i, U> {
     program: &'a Program,
     input: &'a mut Input<'i, U>,
     scratch: &'a mut Scratch,
-    ledger: Ledger,
+    account: MemoryAccount,
     /// Counts are ignored, and the first thread to match ends the run.
     relaxed: bool,
     position: usize,
@@ -96,13 +96,13 @@ struct Machine<'a, 'i, U> {
     latest_at: Vec<usize>,
 }
 
-impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
+impl<'a, 'i, U: CodePoint> PikeVm<'a, 'i, U> {
     fn new(program: &'a Program, input: &'a mut Input<'i, U>, scratch: &'a mut Scratch) -> Result<Self, Stopped> {
         let state_length = LOOP_COUNTERS + 2 * program.loop_depth;
-        let mut ledger = Ledger::new(scratch);
+        let mut account = MemoryAccount::new(scratch);
         let mut unset_words = |length| {
             let mut words = Vec::new();
-            ledger.reserve(&mut words, length, input.meter)?;
+            account.reserve(&mut words, length, input.meter)?;
             words.resize(length, UNSET);
             input.charge(length / WORDS_PER_STEP).map(|()| words)
         };
@@ -112,7 +112,7 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
             program,
             input,
             scratch,
-            ledger,
+            account,
             relaxed: false,
             position: 0,
             state_length,
@@ -176,7 +176,7 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
     }
 
     /// Takes the thread along every path to an instruction that needs a code point, and tells whether a path matched.
-    /// A match outranks the paths after it, so those are dropped.
+    /// A match outranks the paths after it, so those paths are dropped.
     fn follow(&mut self) -> Result<bool, Stopped> {
         self.input.charge(1 + self.thread.len() / WORDS_PER_STEP)?;
         let mut next = Some(self.thread[ADDRESS] as Address);
@@ -220,7 +220,7 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
             Instruction::Run(_) | Instruction::LoopHead(_) => {
                 return if self.visit(address)? { self.choose(address, true) } else { Ok(None) };
             }
-            Instruction::Fork(first, second) => {
+            Instruction::Split(first, second) => {
                 if !self.visit(address)? {
                     return Ok(None);
                 }
@@ -359,10 +359,10 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
     fn visit(&mut self, address: Address) -> Result<bool, Stopped> {
         self.input.charge(1 + self.state_length / WORDS_PER_STEP)?;
         self.thread[ADDRESS] = address as usize;
-        self.visited.insert(&self.thread[..self.state_length], &mut self.ledger, self.input.meter)
+        self.visited.insert(&self.thread[..self.state_length], &mut self.account, self.input.meter)
     }
 
-    /// Has a copy of the thread go on from `address` at the next position.
+    /// Queues a copy of the thread, to go on from `address` at the next position.
     #[inline]
     fn survive(&mut self, address: Address) -> Result<(), Stopped> {
         if self.is_dominated(address) {
@@ -370,7 +370,7 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
         }
         let at = self.survivors.len();
         self.input.charge(1 + self.thread.len() / WORDS_PER_STEP)?;
-        self.ledger.reserve(&mut self.survivors, self.thread.len(), self.input.meter)?;
+        self.account.reserve(&mut self.survivors, self.thread.len(), self.input.meter)?;
         self.survivors.extend_from_slice(&self.thread);
         let copy = &mut self.survivors[at..];
         (copy[ADDRESS], copy[BARRIER], copy[self.state_length]) = (address as usize, UNSET, UNSET);
@@ -397,7 +397,7 @@ impl<'a, 'i, U: CodePoint> Machine<'a, 'i, U> {
 
     #[inline(always)]
     fn push(&mut self, pending: Pending) -> Result<(), Stopped> {
-        self.ledger.reserve(&mut self.pending, 1, self.input.meter)?;
+        self.account.reserve(&mut self.pending, 1, self.input.meter)?;
         self.pending.push(pending);
         Ok(())
     }

@@ -5,12 +5,12 @@
 use memchr::memmem;
 
 use super::Stopped;
-use super::classes::{self, Class, Superset};
+use super::classes::{self, ApproximateSet, Class};
 use super::input::{CodePoint, Input, STEPS_PER_REPORT};
 use super::program::Direction::{Backward, Forward};
 use super::tree::{Assertion, Node, Test, Width};
 
-/// A longer literal would hardly be rarer, and this bounds the cost of comparing one.
+/// A longer literal would hardly be rarer, and this bounds the cost of a comparison.
 const MAX_LITERAL: usize = 16;
 
 /// Conditions that every match meets. The default rules nothing out.
@@ -20,7 +20,7 @@ pub(super) struct Prefilter {
     latest_start: Option<usize>,
     min_width: usize,
     /// What a match takes, if it is anchored to the end of the text.
-    before_end: Option<Box<Lead>>,
+    before_end: Option<Box<Prefix>>,
     literal: Option<Box<Literal>>,
     /// The code points within a line, if a match starts a line.
     within_line: Option<Box<Class>>,
@@ -28,9 +28,9 @@ pub(super) struct Prefilter {
     never_first: Option<Box<Class>>,
 }
 
-/// What a match can take before it comes to a known place.
+/// What a match can consume before it comes to a known place: a literal, or the end of the text.
 #[derive(Debug, Clone)]
-struct Lead {
+struct Prefix {
     members: Class,
     width: Width,
 }
@@ -41,13 +41,13 @@ struct Literal {
     points: Vec<u32>,
     /// `None` if the text is not all Latin-1.
     in_bytes: Option<memmem::Finder<'static>>,
-    lead: Lead,
+    prefix: Prefix,
 }
 
 impl Prefilter {
     pub fn new(root: &Node, classes: &[Class]) -> Self {
         let width = root.width();
-        let mut first = Superset::default();
+        let mut first = ApproximateSet::default();
         add_first_points(&mut first, root, classes);
         let basic = Self {
             latest_start: latest_start(root, classes),
@@ -59,13 +59,13 @@ impl Prefilter {
             // The other scans would make a miss cost more than the few attempts that they could save.
             return basic;
         }
-        let mut literals = Literals::new(classes);
+        let mut literals = LiteralExtractor::new(classes);
         literals.visit(root);
         literals.end_literal();
         // One code point at the very start is what `never_first` looks for.
-        let literal = literals.best.filter(|found| found.points.len() > 1 || found.lead_width.max > 0);
+        let literal = literals.best.filter(|found| found.points.len() > 1 || found.prefix_width.max > 0);
         Self {
-            before_end: ends_text(root).then(|| Box::new(Lead { members: literals.taken.to_class(), width })),
+            before_end: ends_text(root).then(|| Box::new(Prefix { members: literals.taken.to_class(), width })),
             literal: literal.map(|found| Box::new(Literal::new(found))),
             within_line: starts_line(root).then(|| Box::new(Class::new(classes::complement(classes::line_ends())))),
             ..basic
@@ -73,7 +73,7 @@ impl Prefilter {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.before_end.as_ref().map_or(0, |_| size_of::<Lead>())
+        self.before_end.as_ref().map_or(0, |_| size_of::<Prefix>())
             + self.literal.as_ref().map_or(0, |literal| size_of::<Literal>() + 5 * literal.points.len())
             + self.within_line.iter().chain(&self.never_first).count() * size_of::<Class>()
     }
@@ -89,10 +89,10 @@ impl Prefilter {
         let last = length.checked_sub(self.min_width).map(|last| last.min(self.latest_start.unwrap_or(last)));
         let Some(last) = last.filter(|&last| from <= last) else { return Ok(None) };
         let first = match &self.before_end {
-            Some(lead) => lead.earliest_start(input, from, length)?,
+            Some(prefix) => prefix.earliest_start(input, from, length)?,
             None => from,
         };
-        Ok(Some(Candidates { prefilter: self, first, last, served_below: 0 }))
+        Ok(Some(Candidates { prefilter: self, first, last, literal_valid_below: 0 }))
     }
 }
 
@@ -102,7 +102,7 @@ pub(super) struct Candidates<'a> {
     pub first: usize,
     pub last: usize,
     /// A match that starts below this could use the occurrence of the literal that was found last.
-    served_below: usize,
+    literal_valid_below: usize,
 }
 
 impl Candidates<'_> {
@@ -116,7 +116,7 @@ impl Candidates<'_> {
         Ok((start <= self.last).then_some(start))
     }
 
-    /// Each condition moves the start on in turn, until all of them hold.
+    /// Lets each condition advance the start in turn, until all the conditions hold.
     #[inline(never)]
     fn next_by_turns<U: CodePoint>(
         &mut self,
@@ -126,11 +126,11 @@ impl Candidates<'_> {
         let Prefilter { literal, within_line, .. } = self.prefilter;
         while start <= self.last {
             if let Some(literal) = literal
-                && start >= self.served_below
+                && start >= self.literal_valid_below
             {
-                let Some(found) = literal.find(input, start + literal.lead.width.min)? else { break };
-                self.served_below = found - literal.lead.width.min + 1;
-                start = literal.lead.earliest_start(input, start, found)?;
+                let Some(found) = literal.find(input, start + literal.prefix.width.min)? else { break };
+                self.literal_valid_below = found - literal.prefix.width.min + 1;
+                start = literal.prefix.earliest_start(input, start, found)?;
             } else if let Some(within_line) = within_line
                 && !input.holds(Assertion::LineStart, start, false)
             {
@@ -158,8 +158,8 @@ impl Candidates<'_> {
     }
 }
 
-impl Lead {
-    /// The earliest start, not before `from`, of a lead that ends at `end` or later.
+impl Prefix {
+    /// The earliest start, not before `from`, of a prefix that ends at `end` or later.
     #[inline]
     fn earliest_start<U: CodePoint>(&self, input: &mut Input<U>, from: usize, end: usize) -> Result<usize, Stopped> {
         Ok(end - input.span_class(end, Backward, self.width.max.min(end - from), &self.members)?)
@@ -167,17 +167,17 @@ impl Lead {
 }
 
 impl Literal {
-    fn new(Found { points, lead_members, lead_width, .. }: Found) -> Self {
+    fn new(LiteralCandidate { points, prefix_members, prefix_width, .. }: LiteralCandidate) -> Self {
         let bytes: Option<Vec<u8>> = points.iter().map(|&point| u8::try_from(point).ok()).collect();
         let in_bytes = bytes.map(|bytes| memmem::Finder::new(&bytes).into_owned());
-        Self { points, in_bytes, lead: Lead { members: lead_members.to_class(), width: lead_width } }
+        Self { points, in_bytes, prefix: Prefix { members: prefix_members.to_class(), width: prefix_width } }
     }
 
     /// The first occurrence at or after `from`.
     fn find<U: CodePoint>(&self, input: &mut Input<U>, mut from: usize) -> Result<Option<usize>, Stopped> {
         let (subject, length) = (input.subject, self.points.len());
         while from + length <= subject.len() {
-            // Pieces overlap, so that an occurrence across the end of one is seen.
+            // Pieces overlap, so that an occurrence which straddles two pieces is found.
             let piece = &subject[from..subject.len().min(from + STEPS_PER_REPORT + length - 1)];
             let found = match (U::as_bytes(piece), &self.in_bytes) {
                 (Some(bytes), Some(finder)) => finder.find(bytes),
@@ -200,26 +200,26 @@ impl Literal {
 }
 
 /// A literal, and what can come before it.
-struct Found {
+struct LiteralCandidate {
     points: Vec<u32>,
-    lead_members: Superset,
-    lead_width: Width,
+    prefix_members: ApproximateSet,
+    prefix_width: Width,
     is_repeated: bool,
 }
 
 /// Walks from left to right through the nodes that every match passes, to find their best literal.
-struct Literals<'a> {
+struct LiteralExtractor<'a> {
     classes: &'a [Class],
     /// What the nodes so far can take.
-    taken: Superset,
+    taken: ApproximateSet,
     width: Width,
-    current: Option<Found>,
-    best: Option<Found>,
+    current: Option<LiteralCandidate>,
+    best: Option<LiteralCandidate>,
 }
 
-impl<'a> Literals<'a> {
+impl<'a> LiteralExtractor<'a> {
     fn new(classes: &'a [Class]) -> Self {
-        Self { classes, taken: Superset::default(), width: Width::EMPTY, current: None, best: None }
+        Self { classes, taken: ApproximateSet::default(), width: Width::EMPTY, current: None, best: None }
     }
 
     fn visit(&mut self, node: &Node) {
@@ -229,8 +229,12 @@ impl<'a> Literals<'a> {
             Node::Capture { body, .. } => return self.visit(body),
             Node::Assert(_) | Node::Look { .. } => {}
             Node::One(Test::Exactly(point)) => {
-                let empty =
-                    Found { points: Vec::new(), lead_members: self.taken, lead_width: before, is_repeated: false };
+                let empty = LiteralCandidate {
+                    points: Vec::new(),
+                    prefix_members: self.taken,
+                    prefix_width: before,
+                    is_repeated: false,
+                };
                 let points = &mut self.current.get_or_insert(empty).points;
                 if points.len() < MAX_LITERAL {
                     points.push(*point);
@@ -253,7 +257,8 @@ impl<'a> Literals<'a> {
     /// Keeps the literal that is likely to be rarest. A lone space is too common to be worth looking for.
     fn end_literal(&mut self) {
         let ended = self.current.take().filter(|found| found.points != [u32::from(' ')]);
-        let merit = |found: &Option<Found>| found.as_ref().map(|found| (found.points.len(), !found.is_repeated));
+        let merit =
+            |found: &Option<LiteralCandidate>| found.as_ref().map(|found| (found.points.len(), !found.is_repeated));
         if merit(&ended) > merit(&self.best) {
             self.best = ended;
         }
@@ -261,11 +266,11 @@ impl<'a> Literals<'a> {
 }
 
 /// Adds every code point that `node` can take.
-fn add_all_points(set: &mut Superset, node: &Node, classes: &[Class]) {
+fn add_all_points(set: &mut ApproximateSet, node: &Node, classes: &[Class]) {
     match node {
         Node::One(Test::Exactly(point)) => set.add_point(*point),
         Node::One(Test::InClass(index)) => set.add_class(&classes[*index as usize]),
-        Node::Reference(_) => *set = Superset::EVERYTHING,
+        Node::Reference(_) => *set = ApproximateSet::EVERYTHING,
         Node::Assert(_) | Node::Look { .. } => {}
         Node::Sequence(nodes) | Node::Alternatives(nodes) => {
             nodes.iter().for_each(|node| add_all_points(set, node, classes));
@@ -276,7 +281,7 @@ fn add_all_points(set: &mut Superset, node: &Node, classes: &[Class]) {
 }
 
 /// Adds what `node` can begin with, and tells whether it always takes a code point.
-fn add_first_points(set: &mut Superset, node: &Node, classes: &[Class]) -> bool {
+fn add_first_points(set: &mut ApproximateSet, node: &Node, classes: &[Class]) -> bool {
     match node {
         Node::Sequence(terms) => terms.iter().any(|term| add_first_points(set, term, classes)),
         Node::Alternatives(options) => {

@@ -14,7 +14,7 @@ pub(super) type Register = u32;
 /// An index into a program's loops.
 pub(super) type LoopId = u32;
 
-/// The way through the subject. Lookbehind matches from right to left.
+/// The direction of matching. Lookbehind matches from right to left.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Direction {
     Forward,
@@ -46,7 +46,7 @@ pub(super) enum Instruction {
     /// Unsets the registers from the first up to the second, for a new pass through a loop.
     Clear(Register, Register),
     /// Tries the first address, and on failure the second.
-    Fork(Address, Address),
+    Split(Address, Address),
     Jump(Address),
     /// Zeroes a loop's count of passes.
     LoopEnter(LoopId),
@@ -87,14 +87,14 @@ pub(super) enum Follow {
     OnlyLongest,
 }
 
-/// A repeat that has to count its passes, or to check that each takes something. Other repeats are plain forks.
+/// A repeat that has to count its passes, or to check that each takes something. Other repeats are plain splits.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Loop {
     pub count: Count,
     pub direction: Direction,
     pub head: Address,
     pub exit: Address,
-    /// It holds the number of passes made. The register after it holds where the current pass began.
+    /// The register that holds the number of passes made. The register after it holds where the current pass began.
     pub passes: Register,
     /// How many other loops are around this loop.
     pub depth: usize,
@@ -126,7 +126,8 @@ pub(super) struct Program {
     pub classes: Box<[Class]>,
     pub loops: Box<[Loop]>,
     pub prefilter: Prefilter,
-    /// The test of an unbounded run that starts the pattern. If an attempt fails, so would any inside that run.
+    /// The test of an unbounded run that starts the pattern. If an attempt fails, so would any that starts inside that
+    /// run.
     pub leading_run: Option<Test>,
     pub group_count: usize,
     pub register_count: usize,

@@ -13,11 +13,11 @@ const FIRST_CAPACITY: usize = 16;
 /// What to do when the path being tried fails.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Frame {
-    /// Puts a register back, and goes on failing.
+    /// Puts a register back, and goes on backtracking.
     Restore { register: Register, value: usize },
     /// Tries another path.
     Resume { address: Address, position: usize },
-    /// Moves the end of the run at `address` one step towards `limit`: a greedy run gives back, a lazy one takes more.
+    /// Moves the end of the run at `address` one step towards `limit`: a greedy run shrinks, and a lazy run grows.
     Resize { address: Address, position: usize, limit: usize },
 }
 
@@ -29,7 +29,7 @@ impl Frame {
 
 /// Working memory for [`Pattern::find`](super::Pattern::find), and the groups of the last match.
 ///
-/// One can serve any number of patterns in turn. Reusing it saves allocating for each search.
+/// A scratch can serve any number of patterns in turn. Reusing it saves allocating for each search.
 #[derive(Debug, Default)]
 pub struct Scratch {
     pub(super) registers: Vec<usize>,
@@ -39,7 +39,7 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Makes one without allocating.
+    /// Makes an empty scratch, without allocating.
     pub fn new() -> Self {
         Self::default()
     }
@@ -70,7 +70,7 @@ impl Scratch {
         if self.registers.len() < program.register_count {
             self.grow_registers(program.register_count, meter)?;
         }
-        // The registers of the whole match are written only when there is one.
+        // The registers of the whole match are written only when a match is found.
         if program.register_count > 2 {
             self.registers[2..program.register_count].fill(UNSET);
         }
@@ -93,11 +93,11 @@ impl Scratch {
 }
 
 /// Counts the memory of buffers that last for only part of a search, on top of the [`Scratch`].
-pub(super) struct Ledger {
+pub(super) struct MemoryAccount {
     total_bytes: usize,
 }
 
-impl Ledger {
+impl MemoryAccount {
     pub fn new(scratch: &Scratch) -> Self {
         Self { total_bytes: scratch.size_in_bytes() }
     }

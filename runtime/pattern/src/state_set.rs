@@ -1,15 +1,15 @@
 //! The set of states that the Pike VM has visited at one position.
 
-use super::scratch::Ledger;
+use super::scratch::MemoryAccount;
 use super::{Meter, Stopped};
 
 const FIRST_SLOT_COUNT: usize = 64;
 
-/// A hash set of keys that are all of one length. Unlike a general one, it is emptied in constant time.
+/// A hash set of keys that are all of one length. Unlike a general hash set, it is emptied in constant time.
 pub(super) struct StateSet {
     key_length: usize,
     keys: Vec<usize>,
-    /// Each holds the serial number of a key. A number below `first_serial` marks a free slot.
+    /// Each slot holds the serial number of a key. A number below `first_serial` marks a free slot.
     slots: Vec<u64>,
     first_serial: u64,
     count: usize,
@@ -28,9 +28,14 @@ impl StateSet {
 
     /// Adds `key`, and tells whether it is new.
     #[inline]
-    pub fn insert(&mut self, key: &[usize], ledger: &mut Ledger, meter: &mut dyn Meter) -> Result<bool, Stopped> {
+    pub fn insert(
+        &mut self,
+        key: &[usize],
+        account: &mut MemoryAccount,
+        meter: &mut dyn Meter,
+    ) -> Result<bool, Stopped> {
         if 2 * self.count >= self.slots.len() {
-            self.grow(ledger, meter)?;
+            self.grow(account, meter)?;
         }
         let Some(slot) = self.free_slot_for(key) else { return Ok(false) };
         self.slots[slot] = self.first_serial + self.count as u64;
@@ -39,7 +44,7 @@ impl StateSet {
         Ok(true)
     }
 
-    /// `None` if the key is present.
+    /// The slot in which to insert `key`, or `None` if the key is present.
     #[inline]
     fn free_slot_for(&self, key: &[usize]) -> Option<usize> {
         // Fibonacci hashing leaves its best bits at the top.
@@ -59,11 +64,11 @@ impl StateSet {
     }
 
     #[cold]
-    fn grow(&mut self, ledger: &mut Ledger, meter: &mut dyn Meter) -> Result<(), Stopped> {
+    fn grow(&mut self, account: &mut MemoryAccount, meter: &mut dyn Meter) -> Result<(), Stopped> {
         let slot_count = (2 * self.slots.len()).max(FIRST_SLOT_COUNT);
-        ledger.reserve(&mut self.keys, (slot_count / 2 - self.count) * self.key_length, meter)?;
+        account.reserve(&mut self.keys, (slot_count / 2 - self.count) * self.key_length, meter)?;
         self.slots.clear();
-        ledger.reserve(&mut self.slots, slot_count, meter)?;
+        account.reserve(&mut self.slots, slot_count, meter)?;
         self.slots.resize(slot_count, 0);
         for index in 0..self.count {
             if let Some(slot) = self.free_slot_for(self.key(index)) {

@@ -28,7 +28,7 @@ pub(super) struct Repeat {
     pub count: Count,
     pub inner_groups: Range<usize>,
     pub body: Node,
-    /// It is stored so that nested repeats do not measure the same nodes again and again.
+    /// The width of the body, which is stored so that nested repeats do not measure the same nodes again and again.
     pub body_width: Width,
 }
 
@@ -37,7 +37,7 @@ pub(super) struct Repeat {
 pub(super) struct Width {
     pub min: usize,
     pub max: usize,
-    /// The node can match nothing at any position, and that is the last thing that it tries.
+    /// Whether the node can match the empty text at any position, and tries that only as its last choice.
     pub tries_empty_last: bool,
 }
 

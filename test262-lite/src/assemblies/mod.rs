@@ -1,8 +1,8 @@
 //! Fuzzes the verifier: any bytes describe an assembly, which must be refused or else run safely.
 //!
-//! A mutated unit goes through the linker's own passes, so it cannot forge the distance of a jump, a superinstruction or
-//! a `wide` prefix. This harness edits linked code instead. `tests/assemblies.rs` feeds it seeded bytes, and the fuzz
-//! target `assembly` feeds it libFuzzer's.
+//! A mutated unit goes through the linker's own passes, so it cannot forge the distance of a jump, a superinstruction
+//! or a `wide` prefix. This harness edits linked code instead. `tests/assemblies.rs` feeds it seeded bytes, and the
+//! fuzz target `assembly` feeds it libFuzzer's.
 
 mod choices;
 mod editor;

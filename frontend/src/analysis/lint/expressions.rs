@@ -5,7 +5,7 @@ use pit_linker::{Span, TextId};
 use super::Linter;
 use super::statements::Level;
 use super::strict::{MAX_PARAMETERS, OWN_INTRINSICS, OWN_MODULES, Refusal};
-use super::symbols::Meaning;
+use super::symbols::SymbolKind;
 use crate::syntax::operators::{Assignment, ShortCircuit, UnaryOperator};
 use crate::syntax::tree::{Expr, ExprKind, Function, FunctionKind, Link, LinkKind, Property};
 
@@ -91,7 +91,7 @@ impl Linter<'_> {
     }
 
     fn is_intrinsic(&self, name: TextId, among: &[&str]) -> bool {
-        self.scopes.meaning(name) == Meaning::Undeclared && among.contains(&&self.texts[name])
+        self.symbols.kind_of(name) == SymbolKind::Undeclared && among.contains(&&self.texts[name])
     }
 
     fn chain(&mut self, head: Expr, links: &[Link]) {
@@ -113,10 +113,10 @@ impl Linter<'_> {
 
     /// Checks what is done to a variable whose value is known.
     fn first_link(&mut self, name: TextId, link: &Link) {
-        let refusal = match (self.scopes.meaning(name), link.kind) {
-            (Meaning::Array, LinkKind::Field(_)) => Refusal::FieldOfArray(name),
-            (Meaning::Array, LinkKind::Index(key)) if is_text(key) => Refusal::FieldOfArray(name),
-            (Meaning::Record, LinkKind::Index(key)) if is_number(key) => Refusal::NumberKeyOfRecord(name),
+        let refusal = match (self.symbols.kind_of(name), link.kind) {
+            (SymbolKind::Array, LinkKind::Field(_)) => Refusal::FieldOfArray(name),
+            (SymbolKind::Array, LinkKind::Index(key)) if is_text(key) => Refusal::FieldOfArray(name),
+            (SymbolKind::Record, LinkKind::Index(key)) if is_number(key) => Refusal::NumberKeyOfRecord(name),
             (_, LinkKind::Call([argument, ..])) if self.is_intrinsic(name, &["use"]) => match argument.bare().kind {
                 ExprKind::Text(module) if OWN_MODULES.contains(&&self.texts[module]) => Refusal::Module(module),
                 _ => return,
@@ -126,11 +126,11 @@ impl Linter<'_> {
         self.refuse(refusal, link.span);
     }
 
-    /// Walks what a value is stored in.
+    /// Walks the target of an assignment.
     pub(super) fn assigned(&mut self, target: Expr) {
         self.binding(target);
         target.bare().for_each_bound_name(&mut |name| {
-            if self.scopes.meaning(name.id) == Meaning::Parameter {
+            if self.symbols.kind_of(name.id) == SymbolKind::Parameter {
                 self.refuse(Refusal::AssignedParameter(name.id), name.span);
             }
         });
@@ -163,7 +163,7 @@ impl Linter<'_> {
             }
             ExprKind::Chain(head, links) => {
                 if let (ExprKind::Name(name), [Link { kind: LinkKind::End, .. }]) = (head.bare().kind, links)
-                    && matches!(self.scopes.meaning(name), Meaning::Record | Meaning::OtherLiteral)
+                    && matches!(self.symbols.kind_of(name), SymbolKind::Record | SymbolKind::OtherLiteral)
                 {
                     self.refuse(Refusal::AppendToOther(name), pattern.span);
                 }
@@ -174,12 +174,12 @@ impl Linter<'_> {
     }
 
     fn function_expression(&mut self, function: &Function) {
-        let scope = self.scopes.open();
+        let scope = self.symbols.open();
         if let Some(name) = function.name.filter(|_| function.names_itself) {
-            self.scopes.declare(scope, name.id, Meaning::Variable);
+            self.symbols.declare(scope, name.id, SymbolKind::Variable);
         }
         self.function(function);
-        self.scopes.close(scope);
+        self.symbols.close(scope);
     }
 
     pub(super) fn function(&mut self, function: &Function) {
@@ -190,17 +190,17 @@ impl Linter<'_> {
         if let Some(extra) = function.parameters.get(MAX_PARAMETERS) {
             self.refuse(Refusal::ManyParameters, extra.span);
         }
-        let scope = self.scopes.open();
+        let scope = self.symbols.open();
         for parameter in function.parameters {
-            self.scopes.declare_pattern(scope, parameter, Meaning::Parameter);
+            self.symbols.declare_pattern(scope, parameter, SymbolKind::Parameter);
         }
-        self.scopes.declare_all(scope, function.body.statements);
+        self.symbols.declare_all(scope, function.body.statements);
         function.parameters.iter().for_each(|parameter| self.parameter(parameter));
         self.statements(function.body.statements, Level::Top);
         if let Some(handler) = function.disruption {
             self.block(handler);
         }
-        self.scopes.close(scope);
+        self.symbols.close(scope);
     }
 
     fn parameter(&mut self, parameter: Expr) {

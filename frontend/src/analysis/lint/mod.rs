@@ -11,26 +11,27 @@ use pit_linker::{Problem, ProblemKind, Program, Span, Texts, UnitKind};
 
 use self::statements::Target;
 use self::strict::Refusal;
-use self::symbols::Scopes;
+use self::symbols::SymbolTable;
 use crate::syntax::parser;
 use crate::syntax::tree::Name;
 
-/// Showing a finding takes time in the length of the source, so only this many warnings and as many errors are given.
+/// Showing a finding takes time in the length of the source, so at most this many warnings, and as many errors,
+/// are reported.
 const MAX_FINDINGS: usize = 100;
 
 struct Linter<'a> {
     texts: &'a Texts,
     is_strict: bool,
-    scopes: Scopes,
+    symbols: SymbolTable,
     /// What a `break` or `continue` can lead to, outermost first.
     targets: Vec<Target>,
-    /// Where the names start that statements declare. Parameters and `catch` variables are not among them.
+    /// The source offsets of the names that statements declare. Parameters and `catch` variables are not among them.
     declared: HashSet<u32>,
     warnings: Vec<Problem>,
     errors: Vec<Problem>,
 }
 
-/// Gives the warnings about `source`, which `program` was made from, in the order of their places. With `is_strict`,
+/// Gives the warnings about `source`, which `program` was made from, in source order. With `is_strict`,
 /// whatever the late dialect refuses is among them as an error.
 pub fn lint(source: &str, program: &Program, is_strict: bool) -> Vec<Problem> {
     let arena = Bump::new();
@@ -41,7 +42,7 @@ pub fn lint(source: &str, program: &Program, is_strict: bool) -> Vec<Problem> {
     let mut linter = Linter {
         texts: &tree.names.texts,
         is_strict,
-        scopes: Scopes::default(),
+        symbols: SymbolTable::default(),
         targets: Vec::new(),
         declared: HashSet::with_capacity(program.variables.len()),
         warnings: Vec::new(),

@@ -4,7 +4,7 @@ use pit_linker::{Problem, Span, TextId};
 
 use super::Linter;
 use super::strict::Refusal;
-use super::symbols::{Meaning, ScopeMark};
+use super::symbols::{ScopeMark, SymbolKind};
 use crate::syntax::tree::{
     Block, Clause, Declarator, Expr, ExprKind, For, ForEach, ForEachKind, Name, Stmt, StmtKind, Try,
 };
@@ -26,7 +26,7 @@ pub(super) struct Target {
     is_continued: bool,
 }
 
-/// Where a list of statements stands.
+/// Where a list of statements is nested.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Level {
     /// It is the body of a function or the file.
@@ -45,18 +45,18 @@ fn keyword(statement: Stmt, word: &str) -> Span {
 
 impl Linter<'_> {
     pub(super) fn body(&mut self, body: Block) {
-        self.in_scope(self.scopes.open(), body, Level::Top);
+        self.in_scope(self.symbols.open(), body, Level::Top);
     }
 
     pub(super) fn block(&mut self, block: Block) -> Completes {
-        self.in_scope(self.scopes.open(), block, Level::Nested)
+        self.in_scope(self.symbols.open(), block, Level::Nested)
     }
 
-    /// Walks a block whose names join those of `scope`, and closes that.
+    /// Walks a block whose names are declared in `scope`, and then closes the scope.
     fn in_scope(&mut self, scope: ScopeMark, block: Block, level: Level) -> Completes {
-        self.scopes.declare_all(scope, block.statements);
+        self.symbols.declare_all(scope, block.statements);
         let completes = self.statements(block.statements, level);
-        self.scopes.close(scope);
+        self.symbols.close(scope);
         completes
     }
 
@@ -157,31 +157,31 @@ impl Linter<'_> {
     }
 
     fn counting_loop(&mut self, header: &For) -> Completes {
-        let scope = self.scopes.open();
-        self.scopes.declare_all(scope, header.start.as_slice());
+        let scope = self.symbols.open();
+        self.symbols.declare_all(scope, header.start.as_slice());
         self.statements(header.start.as_slice(), Level::Nested);
         header.test.into_iter().chain(header.step).for_each(|part| self.expression(part));
         let (_, target) = self.inside(TargetKind::Loop, header.body);
-        self.scopes.close(scope);
+        self.symbols.close(scope);
         target.is_broken || !header.test.is_none_or(is_always_true)
     }
 
     fn each_loop(&mut self, each: &ForEach, keyword: Span) {
         self.refuse(if each.kind == ForEachKind::In { Refusal::ForIn } else { Refusal::ForOf }, keyword);
         self.expression(each.subject);
-        let scope = self.scopes.open();
+        let scope = self.symbols.open();
         if each.declares.is_some() {
-            self.scopes.declare_pattern(scope, each.target, Meaning::Variable);
+            self.symbols.declare_pattern(scope, each.target, SymbolKind::Variable);
             each.target.for_each_bound_name(&mut |name| self.note_declared(name));
         }
         self.assigned(each.target);
         self.inside(TargetKind::Loop, each.body);
-        self.scopes.close(scope);
+        self.symbols.close(scope);
     }
 
     fn clauses(&mut self, clauses: &[Clause]) -> Completes {
-        let scope = self.scopes.open();
-        clauses.iter().for_each(|clause| self.scopes.declare_all(scope, clause.statements));
+        let scope = self.symbols.open();
+        clauses.iter().for_each(|clause| self.symbols.declare_all(scope, clause.statements));
         self.targets.push(Target { kind: TargetKind::Switch, is_broken: false, is_continued: false });
         let mut completes = true;
         for clause in clauses {
@@ -189,16 +189,16 @@ impl Linter<'_> {
             completes = self.statements(clause.statements, Level::Nested);
         }
         let is_broken = self.targets.pop().is_some_and(|target| target.is_broken);
-        self.scopes.close(scope);
+        self.symbols.close(scope);
         completes || is_broken || clauses.iter().all(|clause| clause.test.is_some())
     }
 
     fn try_statement(&mut self, parts: &Try) -> Completes {
         let mut completes = self.block(parts.body);
         if let Some((variable, handler)) = parts.catch {
-            let scope = self.scopes.open();
+            let scope = self.symbols.open();
             if let Some(variable) = variable {
-                self.scopes.declare_pattern(scope, variable, Meaning::Variable);
+                self.symbols.declare_pattern(scope, variable, SymbolKind::Variable);
                 self.binding(variable);
             }
             completes |= self.in_scope(scope, handler, Level::Nested);

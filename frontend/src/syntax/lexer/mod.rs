@@ -1,6 +1,7 @@
 //! Splits source into tokens, one at a time as the parser asks.
 //!
-//! Only the parser knows whether a `/` starts a pattern or a `}` goes on with a template, so it asks for those itself.
+//! Only the parser knows whether a `/` starts a pattern or a `}` continues a template, so the parser asks for those
+//! tokens explicitly.
 
 mod numbers;
 mod texts;
@@ -10,7 +11,7 @@ use pit_linker::lexical::{continues_name, is_line_end, is_space, starts_name};
 use pit_linker::{Problem, ProblemKind, Span};
 pub(crate) use token::{Keyword, Token, TokenKind};
 
-use crate::syntax::interner::Names;
+use crate::syntax::interner::Interner;
 
 pub(crate) type Lexed<T> = Result<T, Box<Problem>>;
 
@@ -18,14 +19,14 @@ pub(crate) struct Lexer<'a> {
     source: &'a str,
     /// The offset of the next byte to read.
     pub position: usize,
-    pub names: Names,
-    /// Why the last [`TokenKind::Invalid`] is so.
+    pub names: Interner,
+    /// What was wrong with the last [`TokenKind::Invalid`].
     pub problem: Option<Box<Problem>>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str) -> Lexer<'a> {
-        let mut lexer = Lexer { source, position: 0, names: Names::default(), problem: None };
+        let mut lexer = Lexer { source, position: 0, names: Interner::default(), problem: None };
         if source.starts_with("#!") {
             lexer.skip_line();
         }

@@ -65,7 +65,7 @@ impl Lexer<'_> {
             if leading >> 120 == 0 {
                 leading = leading * u128::from(radix) + u128::from(digit);
             } else {
-                // Far digits only matter for breaking a tie.
+                // The remaining digits matter only for breaking a tie in rounding.
                 leading |= u128::from(digit != 0);
                 scale *= f64::from(radix);
             }

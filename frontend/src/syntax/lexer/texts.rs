@@ -75,7 +75,7 @@ impl Lexer<'_> {
         Ok((self.names.intern(source), self.names.intern(flags)))
     }
 
-    /// Reads the escape that starts here. One that continues a line stands for nothing.
+    /// Reads the escape that starts here. An escape that continues a line stands for no character.
     fn escape(&mut self) -> Lexed<Option<char>> {
         let start = self.position;
         self.position += 1;

@@ -1,4 +1,4 @@
-//! The words and signs of the language.
+//! The tokens of the language.
 
 use pit_linker::{Span, TextId};
 
@@ -42,7 +42,7 @@ pub(crate) enum TokenKind {
     QuestionDot,
     Arrow,
     End,
-    /// Something that is no token. The lexer holds the reason.
+    /// Source that is not a valid token. The lexer holds the reason.
     Invalid,
 }
 
@@ -111,7 +111,7 @@ impl Keyword {
     }
 }
 
-/// The sign that `rest` starts with, and its length.
+/// The operator or punctuation that `rest` starts with, and its length.
 #[inline]
 pub(super) fn punctuation(rest: &[u8]) -> Option<(TokenKind, usize)> {
     use TokenKind as T;
@@ -141,7 +141,7 @@ pub(super) fn punctuation(rest: &[u8]) -> Option<(TokenKind, usize)> {
         [b'?', b'.', b'0'..=b'9', ..] => (T::Question, 1),
         [b'?', b'.', ..] => (T::QuestionDot, 2),
         [b'?', ..] => (T::Question, 1),
-        // The parser refuses the forms of three signs, and so can go on after them.
+        // `===` and `!==` are errors. They are lexed as `==` and `!=`, so that the parser can report them and go on.
         [b'=', b'=', b'=', ..] => (T::Binary(BinaryOperator::Equal), 3),
         [b'!', b'=', b'=', ..] => (T::Binary(BinaryOperator::NotEqual), 3),
         [b'=', b'=', ..] => (T::Binary(BinaryOperator::Equal), 2),

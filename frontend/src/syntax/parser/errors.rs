@@ -1,4 +1,4 @@
-//! Saying what is wrong, and finding a place to go on from.
+//! Reports syntax errors, and recovers from them.
 
 use pit_linker::lexical::{continues_name, starts_name};
 use pit_linker::{MAX_NESTING, Problem, ProblemKind, Span};
@@ -8,7 +8,7 @@ use crate::syntax::javascript_hints;
 use crate::syntax::lexer::TokenKind;
 
 impl Parser<'_> {
-    /// Records an error that parsing can go on after.
+    /// Records an error that does not stop the parser.
     #[cold]
     pub(super) fn report(&mut self, span: Span, message: &str, help: &str) {
         self.stop(Problem::new(span, message).with_help(help));
@@ -110,10 +110,10 @@ impl Parser<'_> {
         (self.at(TokenKind::Colon) || word == self.written(self.previous)).then_some(word)
     }
 
-    /// Skips the rest of a bad statement, so that one run can report several errors.
+    /// Skips the rest of a bad statement, so that one compilation can report several errors.
     ///
-    /// Its brackets cannot be trusted, so this goes by indentation: on to the next line that is no further in than the
-    /// statement's first. A statement that does not start its line leaves that to the one around it.
+    /// The statement's brackets cannot be trusted, so this skips to the next line that is indented no further than the
+    /// statement's first line. If the statement does not start its line, the enclosing statement does the skipping.
     #[cold]
     pub(super) fn recover(&mut self, start: Span) -> Parsed<()> {
         let before = self.source[..start.start as usize].rsplit('\n').next().unwrap_or_default();

@@ -28,7 +28,7 @@ fn precedence_of(op: BinaryOperator) -> Precedence {
     }
 }
 
-/// No operator can follow an arrow function, unless that is in parentheses.
+/// No operator can follow an arrow function, unless the function is in parentheses.
 fn is_arrow(expression: Expr) -> bool {
     matches!(expression.kind, ExprKind::Function(function) if function.kind == FunctionKind::Arrow)
 }
@@ -48,7 +48,7 @@ impl<'a> Parser<'a> {
         Ok(self.expression_from(first.span, ExprKind::Sequence(parts.into_bump_slice())))
     }
 
-    /// An expression with no comma at its top.
+    /// An assignment expression: anything but a comma sequence.
     pub(super) fn assignment(&mut self) -> Parsed<Expr<'a>> {
         self.nested(|parser| {
             let left = parser.left_side()?;
@@ -121,7 +121,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// That of the current token, or 0 if it is no operator.
+    /// The precedence of the current token, or 0 if the token is not an operator.
     fn precedence(&self) -> Precedence {
         match self.token.kind {
             TokenKind::ShortCircuit(ShortCircuit::Coalesce) => 1,

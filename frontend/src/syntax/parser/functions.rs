@@ -11,7 +11,7 @@ impl<'a> Parser<'a> {
     pub(super) fn function_statement(&mut self) -> Parsed<StmtKind<'a>> {
         let (start, kind, name) = self.function_head();
         let name = name.ok_or_else(|| self.unexpected("the function's name"))?;
-        // It takes a level as a function expression does, and about as much stack.
+        // A declaration counts as a level of nesting, since it takes about as much stack as a function expression.
         Ok(StmtKind::Function(name, self.nested(|parser| parser.function(start, kind, Some(name)))?))
     }
 
@@ -83,7 +83,7 @@ impl<'a> Parser<'a> {
     }
 
     fn returned_expression(&mut self) -> Parsed<Block<'a>> {
-        // It is a `return` statement to the later passes, and takes as much of their stack as one.
+        // The later passes see this body as a `return` statement, so it counts as a level of nesting.
         let value = self.nested(Self::assignment)?;
         let statement = self.statement_from(value.span, StmtKind::Return(Some(value)));
         Ok(Block { statements: self.arena.alloc([statement]), span: value.span })

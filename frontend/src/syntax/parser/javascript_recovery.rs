@@ -1,4 +1,5 @@
-//! JavaScript's forms that are read as what they mean, so that the errors after them can be found in the same run.
+//! Recovers from JavaScript syntax. Each such construct is reported and then parsed as it was meant, so that the errors
+//! after it are found too.
 
 use pit_linker::{MAX_PROBLEMS, Problem, Span};
 
@@ -8,7 +9,7 @@ use crate::syntax::lexer::{Keyword, TokenKind};
 use crate::syntax::tree::{Expr, ExprKind};
 
 impl<'a> Parser<'a> {
-    /// Records an error that leaves the tree sound.
+    /// Records an error after which the statement can still go into the tree.
     #[cold]
     pub(super) fn tolerate(&mut self, problem: Problem) {
         if self.problems.len() < MAX_PROBLEMS {
@@ -50,7 +51,7 @@ impl<'a> Parser<'a> {
             && !self.at_word("of")
     }
 
-    /// Steps over the operand of `new`, `typeof` and their kin, if `name` is one of those.
+    /// Steps over the operand of `new`, `typeof` and the like, if `name` is such an operator.
     #[cold]
     pub(super) fn foreign_operator(&mut self, name: Expr<'a>) -> Parsed<Expr<'a>> {
         let Some(problem) = self.operator_problem(name.span) else { return Ok(name) };

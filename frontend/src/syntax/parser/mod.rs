@@ -15,7 +15,7 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as List;
 use pit_linker::{MAX_NESTING, Problem, Span};
 
-use crate::syntax::interner::PerText;
+use crate::syntax::interner::TextMap;
 use crate::syntax::lexer::{Keyword, Lexer, Token, TokenKind};
 use crate::syntax::tree::{Block, Expr, ExprKind, Expression, Name, Statement, Stmt, StmtKind, Tree};
 
@@ -45,9 +45,9 @@ struct Parser<'a> {
     assignment_start: u32,
     statement_start: Span,
     /// Where each name was last used.
-    last_use: PerText<u32>,
+    last_use: TextMap<u32>,
     problems: Vec<Problem>,
-    /// Whether an error was met that nothing after it could be trusted past.
+    /// Whether the parser has stopped recovering, since it could not trust anything after an error.
     has_given_up: bool,
     /// Whether the current statement has an error that keeps it out of the tree.
     is_spoiled: bool,
@@ -55,7 +55,7 @@ struct Parser<'a> {
 }
 
 /// What could be read of a source, which may have errors.
-pub(crate) struct Reading<'a> {
+pub(crate) struct PartialParse<'a> {
     pub tree: Option<Tree<'a>>,
     pub problems: Vec<Problem>,
     /// The parts of the source that the tree leaves out.
@@ -63,13 +63,13 @@ pub(crate) struct Reading<'a> {
 }
 
 pub(crate) fn parse<'a>(arena: &'a Bump, source: &'a str) -> Result<Tree<'a>, Vec<Problem>> {
-    match read(arena, source) {
-        Reading { tree: Some(tree), problems, .. } if problems.is_empty() => Ok(tree),
-        reading => Err(reading.problems),
+    match parse_with_recovery(arena, source) {
+        PartialParse { tree: Some(tree), problems, .. } if problems.is_empty() => Ok(tree),
+        partial => Err(partial.problems),
     }
 }
 
-pub(crate) fn read<'a>(arena: &'a Bump, source: &'a str) -> Reading<'a> {
+pub(crate) fn parse_with_recovery<'a>(arena: &'a Bump, source: &'a str) -> PartialParse<'a> {
     let mut lexer = Lexer::new(source);
     let mut parser = Parser {
         arena,
@@ -81,7 +81,7 @@ pub(crate) fn read<'a>(arena: &'a Bump, source: &'a str) -> Reading<'a> {
         depth: 0,
         assignment_start: 0,
         statement_start: Span::default(),
-        last_use: PerText::default(),
+        last_use: TextMap::default(),
         problems: Vec::new(),
         has_given_up: false,
         is_spoiled: false,
@@ -99,7 +99,7 @@ pub(crate) fn read<'a>(arena: &'a Bump, source: &'a str) -> Reading<'a> {
     let Parser { lexer, mut problems, skipped, .. } = parser;
     problems.sort_by_key(|problem| problem.span);
     let tree = statements.ok().map(|statements| Tree { body: Block { statements, span }, names: lexer.names });
-    Reading { tree, problems, skipped }
+    PartialParse { tree, problems, skipped }
 }
 
 impl<'a> Parser<'a> {
@@ -168,7 +168,7 @@ impl<'a> Parser<'a> {
         &self.source[span.range()]
     }
 
-    /// Runs `parse` one level further in.
+    /// Runs `parse` one level of nesting deeper.
     #[inline]
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {

@@ -1,4 +1,4 @@
-//! Statements, but for loops.
+//! Statements other than loops.
 
 use pit_linker::Span;
 
@@ -39,7 +39,8 @@ impl<'a> Parser<'a> {
 
     /// The body of an `if`, an `else`, a loop or a label.
     pub(super) fn body(&mut self) -> Parsed<Stmt<'a>> {
-        // It takes two levels with braces or without, since a loop needs more stack than one level stands for.
+        // A body counts as two levels of nesting even without braces, since a loop needs more stack than one level
+        // allows.
         let body = if self.at(TokenKind::OpenBrace) {
             self.nested(Self::statement)
         } else {

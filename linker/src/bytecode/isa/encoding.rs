@@ -5,7 +5,7 @@ use super::{Instruction, MAX_OPERANDS, Op, Operand};
 const _: () = assert!(Op::BY_OPCODE.len() <= 256, "an opcode is one byte");
 
 impl Op {
-    /// The byte that encodes it. A marker has none, and must not be asked.
+    /// The byte that encodes it. It panics for a marker, which has no opcode.
     #[inline]
     pub const fn opcode(self) -> u8 {
         assert!((self as usize) < Op::BY_OPCODE.len(), "a marker has no opcode");

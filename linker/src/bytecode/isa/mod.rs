@@ -20,7 +20,8 @@ pub const MAX_OPERANDS: usize = 4;
 /// The most fields in a record that is made from a template.
 pub const MAX_TEMPLATE_FIELDS: u32 = 64;
 
-/// A text of up to this many Latin-1 characters is stored inside its value, so two equal ones have the same bits.
+/// A text of up to this many Latin-1 characters is stored inside its value, so two such texts that are equal have the
+/// same bits.
 pub const MAX_INLINE_TEXT: usize = 5;
 
 /// What an operand stands for.
@@ -48,7 +49,7 @@ pub enum Operand {
     Function,
     /// The layout of an environment.
     Layout,
-    /// A number of environments to go out.
+    /// A number of steps outwards along the chain of environments.
     Depth,
     /// A plain number from 0 up.
     Index,
@@ -118,7 +119,7 @@ pub struct Info {
     pub operation: Op,
     /// Its operands, in the order of their bytes.
     pub operands: &'static [Operand],
-    /// How many values it takes from the stack, besides those of a [`Operand::Count`].
+    /// How many values it takes from the stack, besides those that an [`Operand::Count`] counts.
     pub pops: u8,
     /// How many values it leaves there.
     pub pushes: u8,
@@ -142,7 +143,8 @@ pub mod type_bits {
     pub const ALL: u32 = 31;
 }
 
-/// For each instruction and kind of operand, the position of the first such operand, from 1. It is 0 if there is none.
+/// For each instruction and kind of operand, the position of the first such operand, from 1. It is 0 if there is no
+/// such operand.
 static POSITIONS: [[u8; Operand::Jump32 as usize + 1]; Op::COUNT] = {
     let (mut positions, mut index) = ([[0; _]; _], 0);
     while index < Op::ALL.len() {

@@ -299,9 +299,9 @@ instructions! {
         ArrayFromS "array_from_s" = ArrayFrom [Out Base Count];
     }
 
-    // Of the sequences that are common idioms, these are the ones that programs execute most often.
+    // These are the idiomatic sequences that programs execute most often.
     superinstructions {
-        // The end of a pass through a loop.
+        // The end of a loop's iteration.
         IncLocIfLtSs = IncLoc IfLtSs;
         IncLocIfLtSk = IncLoc IfLtSk;
         IncLocIfLteSs = IncLoc IfLteSs;

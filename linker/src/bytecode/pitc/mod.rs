@@ -1,6 +1,6 @@
 //! Compiled files: a [`Unit`] as bytes. `docs/compiled-files.md` describes the format.
 //!
-//! Decoding only rebuilds the unit. That its indices are in range and its code makes sense is proved by linking it.
+//! Decoding only rebuilds the unit. Linking then proves that its indices are in range and that its code is sound.
 
 mod read;
 #[cfg(test)]
@@ -10,7 +10,8 @@ mod write;
 use super::unit::Unit;
 use crate::diagnostics::{Problem, ProblemKind, Span};
 
-/// The first byte starts no UTF-8 text. The last three show up a transfer that rewrote line ends or dropped zeros.
+/// No UTF-8 text starts with the first byte. The last three bytes expose a transfer that rewrote line ends or dropped
+/// zeros.
 const MAGIC: [u8; 8] = *b"\x89pitc\r\n\0";
 
 /// The part of [`MAGIC`] that tells what a file was meant to be.
@@ -40,7 +41,7 @@ mod tag {
     pub const HIDDEN: u32 = 5;
 }
 
-/// Whether `bytes` are a compiled file, or what is left of one, and not source text.
+/// Whether `bytes` are a compiled file, even a damaged file, and not source text.
 pub fn is_compiled(bytes: &[u8]) -> bool {
     !bytes.is_empty() && bytes.iter().zip(&MAGIC[..SIGNATURE_BYTES]).all(|(found, expected)| found == expected)
 }
@@ -73,7 +74,7 @@ fn unseal(bytes: &[u8]) -> Result<&[u8], Problem> {
     if *magic != MAGIC {
         return Err(altered("its header is damaged, perhaps by being copied as text"));
     }
-    // The version comes first, since a later one may change everything after it.
+    // The version comes first, since a later version may change everything after it.
     let (version, rest) = rest.split_first_chunk().ok_or_else(truncated)?;
     match u32::from_le_bytes(*version) {
         VERSION => {}

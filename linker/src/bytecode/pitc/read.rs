@@ -1,4 +1,4 @@
-//! Reads the payload of a compiled file, which may be anything: a checksum is easy to make fit.
+//! Reads the payload of a compiled file, which may be anything: a checksum is easy to forge.
 
 use super::{refusal, tag};
 use crate::bytecode::isa::{Op, Stage};
@@ -7,7 +7,7 @@ use crate::bytecode::unit::{
 };
 use crate::diagnostics::{Problem, Span, require};
 
-/// The most of an unknown mnemonic that a message repeats.
+/// The most characters of an unknown mnemonic that a message quotes.
 const QUOTED_CHARACTERS: usize = 40;
 
 pub(super) fn unit(payload: &[u8]) -> Result<Unit, Problem> {
@@ -78,12 +78,13 @@ impl<'a> Reader<'a> {
         str::from_utf8(bytes).map_err(|_| Problem::malformed("a text is not UTF-8"))
     }
 
-    /// The count is never trusted to reserve memory. Each item takes a byte, so a false one soon runs out of them.
+    /// The count is never trusted to reserve memory. Each item takes at least a byte, so a false count soon runs
+    /// out of input.
     fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T, Problem>) -> Result<Vec<T>, Problem> {
         (0..self.number()?).map(|_| read(self)).collect()
     }
 
-    /// Reads a length, and gives the place in the source that is so far after `start`.
+    /// Reads a length, and gives the source offset that is that many bytes after `start`.
     fn offset_from(&mut self, start: u32) -> Result<u32, Problem> {
         start.checked_add(self.number()?).ok_or_else(|| Problem::malformed("a place in the source is out of range"))
     }

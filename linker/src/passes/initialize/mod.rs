@@ -6,8 +6,9 @@
 //! This is definite-assignment analysis. It runs after the optimizer, so it covers the code as it will run. A variable that
 //! may be read too early gets `null` at the start of its function. A temporary that may be read too early is refused.
 //!
-//! Compiled source needs such a store for the hidden variable of a `finally` block, which only some paths assign. Otherwise
-//! it needs stores only in a function with more than 128 variables, where a [`SlotSet`] can fail to record a write.
+//! Compiled source needs such a store for the hidden variable of a `finally` block, which only some paths assign.
+//! Otherwise it needs stores only in a function with more than 128 variables, where a [`SlotSet`] can fail to record a
+//! write.
 
 mod slot_set;
 #[cfg(test)]

@@ -72,7 +72,8 @@ fn before_the_pass(unit: &Arc<Unit>, optimized: bool) -> Program {
     program
 }
 
-/// The variables that get `null` on entry, in ascending order. The pass must change nothing else, and the unit must link.
+/// The variables that get `null` on entry, in ascending order. The pass must change nothing else, and the unit must
+/// link.
 fn cleared(unit: &Arc<Unit>, optimized: bool) -> Vec<usize> {
     link(unit, &NoGlobals, optimized).unwrap();
     let mut program = before_the_pass(unit, optimized);

@@ -5,7 +5,7 @@ use crate::bytecode::isa::{Op, Operand, Stage};
 /// Which of an instruction's first inputs are statics: bit 0 for the first, and so on.
 pub(super) type StaticInputs = usize;
 
-/// By operation, then by whether the addressing mode jumps, then by [`StaticInputs`].
+/// The addressing modes, indexed by operation, then by whether the addressing mode jumps, then by [`StaticInputs`].
 static MODES: [[[Option<Op>; 8]; 2]; Op::COUNT] = {
     let mut modes = [[[None; 8]; 2]; _];
     let mut index = 0;
@@ -26,7 +26,7 @@ static MODES: [[[Option<Op>; 8]; 2]; Op::COUNT] = {
     modes
 };
 
-/// The addressing mode that takes the most of the `offered` statics as they are, and which ones it takes.
+/// The addressing mode that names the most of the `offered` statics directly, and which statics it names.
 pub(super) fn best(operation: Op, jumps: bool, offered: StaticInputs) -> Option<(Op, StaticInputs)> {
     let modes = &MODES[operation as usize][usize::from(jumps)];
     (0..=offered).rev().filter(|taken| taken & !offered == 0).find_map(|taken| Some((modes[taken]?, taken)))
@@ -44,7 +44,7 @@ pub(super) fn opposite(operation: Op) -> Option<Op> {
     PAIRS.iter().find(|pair| pair.contains(&operation)).map(|&[one, other]| if one == operation { other } else { one })
 }
 
-/// The addressing mode of `operation` that updates its first input in place.
+/// The addressing mode that does the work of `mode`, but updates its first input in place.
 pub(super) fn in_place(mode: Op) -> Option<Op> {
     match mode {
         Op::AddSs => Some(Op::AddLoc),

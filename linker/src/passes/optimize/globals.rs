@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use crate::bytecode::isa::{Instruction, Op};
 use crate::bytecode::{Home, Program, Static};
 
-/// Locals are added up to this slot, which leaves temporaries room below the wide modes.
+/// Locals are added up to this slot, which leaves room for temporaries among the slots that need no `wide` prefix.
 const SLOT_BUDGET: u32 = 192;
 
 pub(super) fn move_into_frame(program: &mut Program) {

@@ -2,7 +2,7 @@
 
 use crate::bytecode::isa::{Instruction, Op, type_bits};
 
-/// The operation that does what `name` does with so many `arguments`. Only its plain operands are filled in.
+/// The operation that does what `name` does with this number of `arguments`. Its slots are not filled in.
 pub(super) fn as_operation(name: &str, arguments: u32, origin: u32) -> Option<Instruction> {
     let is_type = |bits: u32| (Op::IsType, [0, 0, bits]);
     let plain = |op: Op| (op, [0; 3]);

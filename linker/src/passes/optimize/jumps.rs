@@ -1,16 +1,16 @@
-//! Tidies the jumps of lowered code.
+//! Simplifies the jumps of lowered code.
 
 use super::addressing;
 use crate::bytecode::ResolvedFunction;
 use crate::bytecode::isa::{Instruction, Op, Operand, type_bits};
 
-/// A chain of jumps is followed this far, which also ends a cycle of them.
+/// A chain of jumps is followed this far, so that a cycle of jumps cannot hang the optimizer.
 const MAX_HOPS: usize = 4;
 
-pub(super) fn tidy(body: &mut ResolvedFunction) {
+pub(super) fn simplify(body: &mut ResolvedFunction) {
     if body.labels > 0 {
         thread(body);
-        drop_needless(body);
+        remove_redundant(body);
         name_loop_items(body);
     }
     return_directly(&mut body.code);
@@ -29,7 +29,7 @@ fn label_targets(body: &ResolvedFunction) -> Vec<usize> {
     label_targets
 }
 
-/// A jump to a `goto` goes where that goes, and a `goto` to a return returns.
+/// Jump threading: a jump to a `goto` takes that `goto`'s target, and a `goto` to a return becomes the return.
 fn thread(body: &mut ResolvedFunction) {
     let label_targets = label_targets(body);
     for position in 0..body.code.len() {
@@ -52,7 +52,7 @@ fn thread(body: &mut ResolvedFunction) {
 }
 
 /// Drops a `goto` to the next instruction, and turns a branch around a `goto` into the opposite branch.
-fn drop_needless(body: &mut ResolvedFunction) {
+fn remove_redundant(body: &mut ResolvedFunction) {
     let mut code: Vec<Instruction> = Vec::with_capacity(body.code.len());
     for &instruction in &body.code {
         if instruction.op == Op::Label {

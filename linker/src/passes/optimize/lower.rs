@@ -1,5 +1,5 @@
-//! Rewrites stack code in addressing modes that name their operands. The depth of the stack is known at every instruction, so a
-//! temporary is a frame slot like any local.
+//! Lowers stack code to addressing modes that name their operands. The depth of the stack is known at every
+//! instruction, so a temporary is a frame slot like any local.
 
 use super::pool::StaticPool;
 use super::stack::{AbstractStack, Location};
@@ -9,7 +9,7 @@ use crate::bytecode::isa::{Instruction, Op, Operand, type_bits};
 use crate::diagnostics::{Problem, require};
 
 /// `min` and `max` of up to this many arguments become a chain of instructions.
-const MOST_COMPARED: u32 = 4;
+const MAX_INLINED_ARGUMENTS: u32 = 4;
 
 struct Lowering<'a, 'p> {
     stack: AbstractStack,
@@ -103,7 +103,7 @@ impl Lowering<'_, '_> {
         self.stack.push(location);
     }
 
-    /// Pops into a variable. An instruction that has just made the value is told to put it there itself.
+    /// Pops into a variable. If the last instruction made the value, its result is redirected to the variable.
     fn assign(&mut self, variable: u32) {
         let top = self.stack.depth() - 1;
         let location = self.stack.location(top);
@@ -135,7 +135,7 @@ impl Lowering<'_, '_> {
             self.stack.push(Location::Static(self.pool.null()));
             return self.operation_above(Instruction::new(Op::StrictEq, [], call.origin), callee, 1, 1);
         }
-        if let (Some(extreme @ ("min" | "max")), 3..=MOST_COMPARED) = (name, arguments) {
+        if let (Some(extreme @ ("min" | "max")), 3..=MAX_INLINED_ARGUMENTS) = (name, arguments) {
             let operation = Instruction::new(if extreme == "min" { Op::Min } else { Op::Max }, [], call.origin);
             (2..arguments).for_each(|_| self.operation(operation, 2, 1));
             return self.operation_above(operation, callee, 1, 1);
@@ -181,7 +181,8 @@ impl Lowering<'_, '_> {
         (0..pushes).for_each(|_| self.stack.push_materialized());
     }
 
-    /// If `test` only feeds the next instruction's jump, consumes that, and makes `test` what holds when it is taken.
+    /// If the next instruction only branches on the result of `test`, consumes that branch and gives its label. `test`
+    /// then becomes the condition under which the branch is taken.
     fn take_branch(&mut self, test: &mut Instruction) -> Option<u32> {
         let branch = self.rest.first().filter(|next| matches!(next.op, Op::IfTrue | Op::IfFalse))?;
         let is_negated = branch.op == Op::IfFalse;

@@ -19,7 +19,7 @@ pub fn optimize(program: &mut Program) -> Result<(), Problem> {
     for body in &mut program.functions {
         literals::use_templates(body, &mut pool);
         lower::lower(body, &mut pool)?;
-        jumps::tidy(body);
+        jumps::simplify(body);
     }
     program.optimized = true;
     Ok(())

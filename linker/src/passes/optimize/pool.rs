@@ -10,12 +10,12 @@ pub(super) struct StaticPool<'a> {
     statics: &'a mut Vec<Static>,
     integers: HashMap<i32, u32>,
     /// `null`, `false` and `true`.
-    words: [Option<u32>; 3],
+    keywords: [Option<u32>; 3],
 }
 
 impl<'a> StaticPool<'a> {
     pub fn new(unit: &'a Unit, statics: &'a mut Vec<Static>) -> Self {
-        StaticPool { unit, statics, integers: HashMap::new(), words: [None; 3] }
+        StaticPool { unit, statics, integers: HashMap::new(), keywords: [None; 3] }
     }
 
     pub fn add(&mut self, entry: Static) -> u32 {
@@ -30,11 +30,11 @@ impl<'a> StaticPool<'a> {
     }
 
     pub fn null(&mut self) -> u32 {
-        *self.words[0].get_or_insert_with(|| Static::Constant(Constant::Null).add_to(self.statics))
+        *self.keywords[0].get_or_insert_with(|| Static::Constant(Constant::Null).add_to(self.statics))
     }
 
     pub fn logical(&mut self, value: bool) -> u32 {
-        *self.words[1 + usize::from(value)]
+        *self.keywords[1 + usize::from(value)]
             .get_or_insert_with(|| Static::Constant(Constant::Logical(value)).add_to(self.statics))
     }
 
@@ -56,7 +56,7 @@ impl<'a> StaticPool<'a> {
         matches!(self.statics[position as usize], Static::Global { stable: false, .. })
     }
 
-    /// Whether a value equals the static only if it has the same bits.
+    /// Whether every value that equals the static also has the same bits.
     pub fn has_one_representation(&self, position: u32) -> bool {
         match self.statics[position as usize] {
             Static::Constant(Constant::Null | Constant::Logical(_)) => true,

@@ -3,13 +3,13 @@
 
 use crate::bytecode::isa::{Instruction, Op};
 
-/// Only this many entries at the top may be elsewhere, so that looking through them takes constant time.
+/// Only this many entries at the top may be unmaterialized, so that searching them takes constant time.
 const WINDOW: usize = 16;
 
 /// Where the value of a stack entry is.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Location {
-    /// In the entry's own slot, a variable's, or that of an entry below it.
+    /// In the entry's own slot, in a variable's slot, or in the slot of a lower entry.
     Slot(u32),
     Static(u32),
 }
@@ -22,7 +22,7 @@ pub(super) struct AbstractStack {
     /// The slot of the lowest entry.
     locals: u32,
     depth: usize,
-    /// The highest entries. Those below them are in their own slots.
+    /// The highest entries. All lower entries are in their own slots.
     window: Vec<Location>,
 }
 
@@ -121,7 +121,7 @@ impl AbstractStack {
         let bottom = self.depth - inputs;
         let mut locations = [Location::Static(0); 3];
         (0..inputs).for_each(|input| locations[input] = self.location(bottom + input));
-        // Entries that stay where they are can go on being pointed at.
+        // Other entries may still refer to the slots of the entries that do not move.
         let kept = outputs.iter().enumerate().take_while(|&(output, &input)| output == input).count();
         let first_free = self.slot(bottom + kept);
         let is_displaced = |location: Location| matches!(location, Location::Slot(slot) if slot >= first_free);

@@ -1,4 +1,4 @@
-//! Finds the declaration that each name stands for, and with that which variables are captured.
+//! Finds the declaration that each name stands for, and so which variables are captured.
 
 use super::{Globals, Provided};
 use crate::bytecode::isa::{Instruction, Op};
@@ -29,10 +29,10 @@ pub(super) struct BoundFunction {
 }
 
 pub(super) struct Bindings {
-    /// Their homes are not decided yet.
+    /// One for each declaration. Their homes are not decided yet.
     pub variables: Vec<Variable>,
     pub functions: Vec<BoundFunction>,
-    /// Every function, after the one that it is written in.
+    /// Every function, each after its enclosing function.
     pub order: Vec<u32>,
 }
 
@@ -44,7 +44,7 @@ struct Binder<'a> {
     visible: Vec<Option<Binding>>,
     /// For each declaration, what its name stood for outside its scope.
     shadowed: Vec<Option<Binding>>,
-    /// For each declaration, whether it has ended.
+    /// For each declaration, whether its variable may be used yet.
     usable: Vec<bool>,
     entered: Vec<bool>,
     open_scopes: Vec<u32>,
@@ -86,7 +86,7 @@ pub(super) fn bind(unit: &Unit, globals: &dyn Globals) -> Result<Bindings, Vec<P
 }
 
 impl Binder<'_> {
-    /// Binds a function and those in it. Gives the depth of the outermost function whose environment they need.
+    /// Binds a function and its inner functions. Gives the depth of the outermost function whose environment they need.
     fn function(&mut self, function: u32, depth: usize) -> Result<usize, Problem> {
         require(depth <= MAX_NESTING, "functions nest too deeply")?;
         let first_visit = self.bindings.functions[function as usize].depth.replace(depth).is_none();
@@ -97,7 +97,7 @@ impl Binder<'_> {
         let outer_scopes = self.open_scopes.len();
         let mut accesses = Vec::with_capacity(source.code.len() / 2);
         let mut label_scopes = vec![None; source.labels as usize];
-        let mut reach = depth;
+        let mut outermost_captured = depth;
         for instruction in source.instructions() {
             let operand = instruction.operands[0];
             match instruction.op {
@@ -114,16 +114,16 @@ impl Binder<'_> {
                     }
                 }
                 Op::Label => label_scopes[operand as usize] = self.open_scopes[outer_scopes..].last().copied(),
-                Op::Closure => reach = reach.min(self.function(operand, depth + 1)?),
-                Op::GetVar | Op::PutVar => accesses.push(self.access(function, &instruction, &mut reach)),
+                Op::Closure => outermost_captured = outermost_captured.min(self.function(operand, depth + 1)?),
+                Op::GetVar | Op::PutVar => accesses.push(self.access(function, &instruction, &mut outermost_captured)),
                 _ => {}
             }
         }
         require(self.open_scopes.len() == outer_scopes, "a scope is never closed")?;
-        let captures_from = self.open_scopes.last().copied().filter(|_| reach < depth);
+        let captures_from = self.open_scopes.last().copied().filter(|_| outermost_captured < depth);
         self.bindings.functions[function as usize] =
             BoundFunction { accesses, label_scopes, captures_from, depth: Some(depth) };
-        Ok(reach)
+        Ok(outermost_captured)
     }
 
     fn enter(&mut self, scope: u32, function: u32) -> Result<(), Problem> {
@@ -154,7 +154,7 @@ impl Binder<'_> {
         }
     }
 
-    fn access(&mut self, function: u32, instruction: &Instruction, reach: &mut usize) -> Binding {
+    fn access(&mut self, function: u32, instruction: &Instruction, outermost_captured: &mut usize) -> Binding {
         let unit = self.unit;
         let source = &unit.functions[function as usize];
         let (name, position) = (instruction.operands[0], instruction.origin as usize);
@@ -180,7 +180,8 @@ impl Binder<'_> {
         if variable.function != function {
             variable.captured_by.get_or_insert((function, span));
             if variable.scope != TOP_LEVEL {
-                *reach = (*reach).min(self.bindings.functions[variable.function as usize].depth.unwrap_or(0));
+                *outermost_captured =
+                    (*outermost_captured).min(self.bindings.functions[variable.function as usize].depth.unwrap_or(0));
             }
         } else if !self.usable[index] {
             let problem =
@@ -195,7 +196,7 @@ impl Binder<'_> {
         binding
     }
 
-    /// Looks for a name outside the file. An unknown one is reported once, and from then on taken for a variable.
+    /// Looks for a name outside the file. An unknown name is reported once, and then treated as a variable.
     fn provide(&mut self, name: TextId, span: Span) -> Binding {
         let provided = self.globals.lookup(&self.unit.texts[name]).unwrap_or_else(|| {
             if self.problems.len() < MAX_PROBLEMS {

@@ -33,7 +33,8 @@ fn check_function(unit: &Unit, function: &UnitFunction) -> Result<(), Problem> {
     require(function.signature.parameters as usize <= unit.declarations.len(), "there are too many parameters")?;
     for (position, instruction) in function.code.iter().enumerate() {
         require(matches!(instruction.op.info().stage, Stage::Unit | Stage::Both), "an instruction is already linked")?;
-        // It makes code for every variable, so it must not come more often than they are declared.
+        // `clear_scope` makes code for each variable of its scope. Allowing it only on entry keeps that code linear in
+        // size.
         let follows_entry = || function.code[..position].last().is_some_and(|before| before.op == Op::EnterScope);
         require(instruction.op != Op::ClearScope || follows_entry(), "a scope is cleared out of place")?;
         if let [kind] = *instruction.op.info().operands {

@@ -73,43 +73,44 @@ impl Patcher<'_> {
     fn function(&mut self, function: u32, bound: &BoundFunction) -> ResolvedFunction {
         let source = &self.unit.functions[function as usize];
         let outer = bound.captures_from.map(|scope| self.environments[scope as usize]).unwrap_or_default();
-        let mut here = Context { environment: outer, free_slot: source.signature.filled_slots() };
-        let mut around: Vec<Context> = Vec::new();
-        let mut locals = here.free_slot;
+        let mut current = Context { environment: outer, free_slot: source.signature.filled_slots() };
+        let mut enclosing: Vec<Context> = Vec::new();
+        let mut locals = current.free_slot;
         let mut accesses = bound.accesses.iter();
         let mut code = Vec::with_capacity(source.code.len() + 1);
         code.push(Instruction::new(Op::StackAt, [], 0));
         for instruction in source.instructions() {
             let (operand, origin) = (instruction.operands[0], instruction.origin);
-            let owns_environment = || around.last().is_some_and(|outside| outside.environment != here.environment);
+            let owns_environment =
+                || enclosing.last().is_some_and(|outside| outside.environment != current.environment);
             match instruction.op {
                 Op::Declare => {}
                 Op::EnterScope => {
-                    around.push(here);
+                    enclosing.push(current);
                     if operand != TOP_LEVEL {
-                        here = self.enter(operand, here, source.signature, &mut code, origin);
+                        current = self.enter(operand, current, source.signature, &mut code, origin);
                     }
-                    locals = locals.max(here.free_slot);
+                    locals = locals.max(current.free_slot);
                 }
                 Op::LeaveScope => {
                     code.extend(owns_environment().then(|| Instruction::new(Op::PopEnv, [], origin)));
-                    here = around.pop().unwrap_or(here);
+                    current = enclosing.pop().unwrap_or(current);
                 }
                 Op::RenewScope => code.extend(owns_environment().then(|| Instruction::new(Op::CopyEnv, [], origin))),
                 // An environment starts as nulls, but a slot may hold what an earlier scope left there.
                 Op::ClearScope => {
-                    code.extend((around.last().map_or(0, |outside| outside.free_slot)..here.free_slot).flat_map(
+                    code.extend((enclosing.last().map_or(0, |outside| outside.free_slot)..current.free_slot).flat_map(
                         |slot| [Instruction::new(Op::Null, [], origin), Instruction::new(Op::PutLoc, [slot], origin)],
                     ))
                 }
                 Op::GetVar | Op::PutVar => {
-                    code.extend(accesses.next().map(|&binding| self.access(instruction, binding, here.environment)));
+                    code.extend(accesses.next().map(|&binding| self.access(instruction, binding, current.environment)));
                 }
                 Op::Goto => {
                     // A `break` or `continue` leaves the environments of the scopes that it jumps out of.
                     let scope = bound.label_scopes[operand as usize];
                     let target = scope.map_or(outer, |scope| self.environments[scope as usize]);
-                    let further = here.environment.depth.checked_sub(target.depth + 1);
+                    let further = current.environment.depth.checked_sub(target.depth + 1);
                     code.extend(further.map(|further| Instruction::new(Op::PopEnv, [further], origin)));
                     code.push(instruction);
                 }
@@ -126,7 +127,7 @@ impl Patcher<'_> {
         ResolvedFunction { code, labels: source.labels, locals, outer: outer.layout }
     }
 
-    /// Places the variables of a scope, and makes its environment if one of them is captured.
+    /// Places the variables of a scope, and makes its environment if any variable is captured.
     fn enter(
         &mut self,
         scope: u32,
@@ -170,7 +171,7 @@ impl Patcher<'_> {
         inside
     }
 
-    fn access(&mut self, instruction: Instruction, binding: Binding, here: Environment) -> Instruction {
+    fn access(&mut self, instruction: Instruction, binding: Binding, current: Environment) -> Instruction {
         let choose = |get: Op, put: Op| if instruction.op == Op::GetVar { get } else { put };
         let global = |slot: u32| (choose(Op::GetGlobalSlot, Op::SetGlobalSlot), [slot, 0]);
         let (op, operands) = match binding {
@@ -182,7 +183,7 @@ impl Patcher<'_> {
                     Home::Local(slot) => (choose(Op::GetLoc, Op::PutLoc), [slot, 0]),
                     Home::Global(slot) => global(slot),
                     Home::Environment { slot, .. } => {
-                        let depth = here.depth.saturating_sub(self.environments[variable.scope as usize].depth);
+                        let depth = current.depth.saturating_sub(self.environments[variable.scope as usize].depth);
                         (choose(Op::GetEnvSlot, Op::SetEnvSlot), [depth, slot])
                     }
                 }

@@ -9,10 +9,11 @@ use crate::diagnostics::{Problem, Span, require};
 /// The most bytecode in one file, so that every offset and distance fits in 32 bits.
 const MAX_CODE_BYTES: usize = 1 << 30;
 
-/// Each round can push one more jump out of reach. After this many, all grow, so that the time stays linear.
+/// Each round can push one more jump out of reach. After this many rounds, every jump that is at risk is widened at
+/// once, so that the time stays linear.
 const MAX_ROUNDS: usize = 64;
 
-/// The forms of the jumps that have several, smallest first.
+/// The jumps that come in several widths, smallest first.
 const WIDTHS: [[Op; 3]; 3] = [
     [Op::Goto8, Op::Goto16, Op::Goto],
     [Op::IfTrue8, Op::IfTrue16, Op::IfTrue],
@@ -82,7 +83,7 @@ impl Offsets {
     }
 }
 
-/// Starts every jump at its smallest, and widens those that do not reach until all do.
+/// Starts every jump at its smallest, and widens the jumps that do not reach until all of them do.
 fn relax(body: &mut ResolvedFunction, offsets: &mut Offsets) -> Result<(), Problem> {
     for instruction in &mut body.code {
         if let Some([smallest, ..]) = WIDTHS.iter().find(|[.., widest]| *widest == instruction.op) {
@@ -123,7 +124,7 @@ fn relax(body: &mut ResolvedFunction, offsets: &mut Offsets) -> Result<(), Probl
     Ok(())
 }
 
-/// A fused branch has only a 16-bit form. Those at `positions` need more, so each gets a `goto` to jump to.
+/// A fused branch has only a 16-bit form. The branches at `positions` need more, so each gets a `goto` to jump to.
 fn add_trampolines(body: &mut ResolvedFunction, positions: &[usize]) {
     let mut positions = positions.iter().peekable();
     for (position, mut instruction) in std::mem::take(&mut body.code).into_iter().enumerate() {

@@ -230,8 +230,8 @@ impl Verifier<'_> {
         require(has_slot_below && is_above, "a call overwrites slots that are in use")
     }
 
-    /// A generator saves its frame only up to the top of the stack, and is resumed over whatever earlier calls left behind.
-    /// So a handler must not expect to find slots above that top. `after` is the state after the instruction.
+    /// A generator saves its frame only up to the top of the stack, and is resumed over whatever earlier calls left
+    /// behind. So a handler must not expect to find slots above that top. `after` is the state after the instruction.
     fn check_suspension(&self, op: Op, after: State) -> Result<(), Problem> {
         let suspends = matches!(op, Op::StartGenerator | Op::Yield);
         let loses_slots = suspends && after.top < Some(self.slots_kept_by(after.handler));

@@ -38,8 +38,8 @@ fn folding_agrees_with_upper_and_lower_on_every_code_point() {
             assert_eq!(folding::same_letter(point.into(), other.into()), point != 'ı', "{point:?} and {other:?}");
         }
     }
-    let settled = |point| char::from_u32(point).unwrap().to_lowercase().to_string().to_uppercase();
-    let unrelated = super::folding_pairs().into_iter().filter(|&(a, b)| settled(a) != settled(b));
+    let canonical = |point| char::from_u32(point).unwrap().to_lowercase().to_string().to_uppercase();
+    let unrelated = super::folding_pairs().into_iter().filter(|&(a, b)| canonical(a) != canonical(b));
     assert_eq!(Vec::from_iter(unrelated), []);
 }
 
