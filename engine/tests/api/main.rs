@@ -6,6 +6,7 @@ mod big_source;
 mod compiled;
 mod conversions;
 mod errors;
+mod forged_scopes;
 mod functions;
 mod garbage;
 mod garbage_of_actors;

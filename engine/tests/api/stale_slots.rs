@@ -173,7 +173,7 @@ fn mutate(unit: &mut Unit, below: &mut impl FnMut(usize) -> usize) {
     let function = below(unit.functions.len());
     let UnitFunction { code, labels, .. } = &mut unit.functions[function];
     let (position, other, span) = (below(code.len()), below(code.len()), Span::default());
-    let mut next = |op: Op| (position..code.len()).find(|&position| code[position].op == op);
+    let next = |op: Op| (position..code.len()).find(|&position| code[position].op == op);
     match below(5) {
         0 | 1 if let Some(store) = next(Op::PutVar) => code[store] = UnitInstruction { op: Op::Drop, operand: 0, span },
         2 if *labels > 0 => {
