@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use super::folding;
 use super::input::{CodePoint, Input, STEPS_PER_REPORT};
-use super::program::{Address, Direction, Follow, Instruction, Loop, Program, Register, Run};
+use super::meter::Stopped;
+use super::program::{Address, Follow, Instruction, Loop, Program, Register, Run};
 use super::scratch::{Frame, Scratch, UNSET};
-use super::tree::Test;
-use super::{Stopped, folding};
+use super::tree::{Direction, Test};
 
 /// The backtracker's *share* is the number of steps that it may take for each code point that it looks at: this many,
 /// and two for each instruction. The Pike VM would cost about as much, so everyday patterns never fall back to it.

@@ -1,14 +1,11 @@
 //! Sets of code points: building them, the predefined sets, and the form that the matcher tests.
 
-use super::unicode;
+use super::unicode::{self, Ranges};
 
 const LAST_CODE_POINT: u32 = char::MAX as u32;
 
 /// The only letters outside ASCII that fold into it: the long s and the Kelvin sign.
 const FOLDED_WORD_LETTERS: [u32; 2] = [0x17f, 0x212a];
-
-/// Inclusive ranges of code points, in any order until [`normalize`] has run.
-pub(super) type Ranges = Vec<(u32, u32)>;
 
 /// Sorts the ranges and joins those that touch.
 pub(super) fn normalize(mut ranges: Ranges) -> Ranges {

@@ -3,11 +3,11 @@
 
 use std::collections::HashMap;
 
-use super::Flags;
 use super::classes::Class;
+use super::flags::Flags;
 use super::prefilter::Prefilter;
-use super::program::{Address, Direction, Follow, Instruction, Loop, LoopId, Program, Register, Run};
-use super::tree::{Assertion, Count, GroupRef, Node, Repeat, Test, Tree};
+use super::program::{Address, Follow, Instruction, Loop, LoopId, Program, Register, Run};
+use super::tree::{Assertion, Count, Direction, GroupRef, Node, Repeat, Test, Tree};
 
 pub(super) fn compile(tree: Tree, flags: Flags) -> Program {
     let Tree { root, classes, group_count, group_names } = tree;

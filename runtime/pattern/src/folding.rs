@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::classes::{self, Ranges};
-use super::unicode;
+use super::classes;
+use super::unicode::{self, Ranges};
 
 static PAIRS: LazyLock<Vec<(u32, u32)>> = LazyLock::new(unicode::folding_pairs);
 

@@ -1,9 +1,8 @@
 //! The subject of a search, and the scans over it, which report their work in pieces.
 
 use super::classes::{self, Class, ExcludedBytes};
-use super::program::Direction;
-use super::tree::{Assertion, Test};
-use super::{Meter, Stopped};
+use super::meter::{Meter, Stopped};
+use super::tree::{Assertion, Direction, Test};
 
 /// How much work builds up before it is reported to the meter. Long scans are cut into pieces of this size.
 pub(super) const STEPS_PER_REPORT: usize = 1024;

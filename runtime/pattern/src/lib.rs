@@ -10,9 +10,11 @@
 mod backtrack;
 mod classes;
 mod compile;
-mod escapes;
+mod error;
+mod flags;
 mod folding;
 mod input;
+mod meter;
 mod parse;
 mod pike;
 mod prefilter;
@@ -27,7 +29,10 @@ mod unicode;
 
 use std::fmt;
 
+pub use error::PatternError;
+use flags::Flags;
 pub use input::CodePoint;
+pub use meter::{Meter, Stopped};
 pub use scratch::Scratch;
 pub use unicode::UNICODE_VERSION;
 
@@ -84,66 +89,5 @@ impl Pattern {
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "/{}/{}", self.source, self.flags)
-    }
-}
-
-/// The budget of a match. An error from either method ends the match.
-pub trait Meter {
-    /// Charges the steps taken since the last call. Called every thousand or so steps, and when the search ends.
-    ///
-    /// The steps depend only on the pattern, the subject and the start, so they can serve as deterministic fuel.
-    fn work(&mut self, steps: u64) -> Result<(), Stopped>;
-
-    /// Asks permission for the search's memory, the [`Scratch`] included, to grow to this size. If the allocator then
-    /// refuses, this is called once more, with `usize::MAX`, and the match stops whatever the answer.
-    fn memory(&mut self, total_scratch_bytes: usize) -> Result<(), Stopped>;
-}
-
-/// A match was ended early. The [`Meter`] knows why.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Stopped;
-
-/// Why a pattern does not compile.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PatternError {
-    /// What is wrong, and the fix if a fix is known.
-    pub message: String,
-    /// The byte offset of the fault in the source. For a fault in the flags it is the length of the source.
-    pub offset: usize,
-}
-
-impl PatternError {
-    fn new(message: impl Into<String>, offset: usize) -> Self {
-        Self { message: message.into(), offset }
-    }
-}
-
-impl fmt::Display for PatternError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for PatternError {}
-
-#[derive(Debug, Clone, Copy)]
-struct Flags {
-    ignore_case: bool,
-    multiline: bool,
-    dot_all: bool,
-}
-
-impl Flags {
-    fn parse(flags: &str) -> Result<Self, String> {
-        for (at, flag) in flags.char_indices() {
-            if !"imsgu".contains(flag) {
-                return Err(format!("`{flag}` is not a pattern flag; the flags are `i`, `m`, `s`, `g` and `u`"));
-            }
-            if flags[..at].contains(flag) {
-                return Err(format!("the pattern flag `{flag}` is given twice; remove one"));
-            }
-        }
-        Ok(Self { ignore_case: flags.contains('i'), multiline: flags.contains('m'), dot_all: flags.contains('s') })
     }
 }

@@ -16,12 +16,12 @@
 use std::mem;
 use std::ops::RangeInclusive;
 
-use super::Stopped;
 use super::input::{CodePoint, Input};
-use super::program::{Address, Direction, Instruction, Loop, Program, Run};
+use super::meter::Stopped;
+use super::program::{Address, Instruction, Loop, Program, Run};
 use super::scratch::{MemoryAccount, Scratch, UNSET};
 use super::state_set::StateSet;
-use super::tree::{Count, Test};
+use super::tree::{Count, Direction, Test};
 
 const ADDRESS: usize = 0;
 const BARRIER: usize = 1;

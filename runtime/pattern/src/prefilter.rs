@@ -4,10 +4,10 @@
 
 use memchr::memmem;
 
-use super::Stopped;
 use super::classes::{self, ApproximateSet, Class};
 use super::input::{CodePoint, Input, STEPS_PER_REPORT};
-use super::program::Direction::{Backward, Forward};
+use super::meter::Stopped;
+use super::tree::Direction::{Backward, Forward};
 use super::tree::{Assertion, Node, Test, Width};
 
 /// A longer literal would hardly be rarer, and this bounds the cost of a comparison.

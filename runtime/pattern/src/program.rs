@@ -2,7 +2,7 @@
 
 use super::classes::Class;
 use super::prefilter::Prefilter;
-use super::tree::{Assertion, Count, Test};
+use super::tree::{Assertion, Count, Direction, Test};
 
 /// An index into a program's instructions.
 pub(super) type Address = u32;
@@ -13,23 +13,6 @@ pub(super) type Register = u32;
 
 /// An index into a program's loops.
 pub(super) type LoopId = u32;
-
-/// The direction of matching. Lookbehind matches from right to left.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Forward,
-    Backward,
-}
-
-impl Direction {
-    #[inline]
-    pub fn moved(self, position: usize, distance: usize) -> usize {
-        match self {
-            Self::Forward => position + distance,
-            Self::Backward => position - distance,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 #[repr(u8)]

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::meter::{Meter, Stopped};
 use super::program::{Address, Program, Register};
-use super::{Meter, Stopped};
 
 /// The value of a register whose group has taken no part.
 pub(super) const UNSET: usize = usize::MAX;

@@ -2,10 +2,11 @@
 
 use super::backtrack::{Backtracker, Halt};
 use super::input::{CodePoint, Input};
+use super::meter::{Meter, Stopped};
 use super::pike::{self, Outcome};
-use super::program::{Direction, Instruction, Program, Run};
-use super::tree::Count;
-use super::{Meter, Scratch, Stopped};
+use super::program::{Instruction, Program, Run};
+use super::scratch::Scratch;
+use super::tree::{Count, Direction};
 
 pub(super) fn find<U: CodePoint>(
     program: &Program,

@@ -1,7 +1,7 @@
 //! The set of states that the Pike VM has visited at one position.
 
+use super::meter::{Meter, Stopped};
 use super::scratch::MemoryAccount;
-use super::{Meter, Stopped};
 
 const FIRST_SLOT_COUNT: usize = 64;
 

@@ -119,3 +119,20 @@ pub(super) struct Count {
     pub max: usize,
     pub greedy: bool,
 }
+
+/// The direction of matching. Lookbehind matches from right to left.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    #[inline]
+    pub fn moved(self, position: usize, distance: usize) -> usize {
+        match self {
+            Self::Forward => position + distance,
+            Self::Backward => position - distance,
+        }
+    }
+}

@@ -5,7 +5,8 @@
 
 use std::sync::LazyLock;
 
-use super::classes::Ranges;
+/// Inclusive ranges of code points, in any order until they are normalized.
+pub(super) type Ranges = Vec<(u32, u32)>;
 
 /// The major and minor version of Unicode that `\p{…}` and case folding follow.
 pub const UNICODE_VERSION: (u8, u8) = (17, 0);

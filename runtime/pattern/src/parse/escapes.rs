@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::PatternError;
-use super::classes::{self, Ranges};
-use super::parse::{Parsed, Parser};
+use super::{Parsed, Parser};
+use crate::classes;
+use crate::error::PatternError;
+use crate::unicode::Ranges;
 
 /// What a character or an escape adds to a class.
 pub(super) enum Member {

@@ -2,13 +2,18 @@
 //!
 //! Open groups are kept in a vector, so that nesting costs no native stack here.
 
+mod escapes;
+
 use std::collections::HashMap;
 use std::mem;
 
-use super::classes::{self, Class, Ranges};
-use super::escapes::Member;
+use self::escapes::Member;
+use super::classes::{self, Class};
+use super::error::PatternError;
+use super::flags::Flags;
+use super::folding;
 use super::tree::{Assertion, Count, GroupRef, Node, Test, Tree};
-use super::{Flags, PatternError, folding};
+use super::unicode::Ranges;
 
 /// Bounds the recursion of the compiler, and of dropping the tree.
 const MAX_NESTING: usize = 200;
@@ -19,7 +24,7 @@ const MAX_SOURCE_BYTES: usize = 1 << 20;
 /// Five bytes such as `\p{L}` stand for hundreds of ranges, so the source's size alone does not bound the classes.
 const MAX_CLASS_RANGES: usize = 1 << 20;
 
-pub(super) type Parsed<T> = Result<T, PatternError>;
+type Parsed<T> = Result<T, PatternError>;
 
 pub(super) fn parse(source: &str, flags: Flags) -> Parsed<Tree> {
     if source.len() > MAX_SOURCE_BYTES {
@@ -42,10 +47,10 @@ pub(super) fn parse(source: &str, flags: Flags) -> Parsed<Tree> {
     Ok(Tree { root, classes: parser.classes, group_count: parser.group_count, group_names: parser.group_names })
 }
 
-pub(super) struct Parser<'a> {
+struct Parser<'a> {
     source: &'a str,
-    pub at: usize,
-    pub flags: Flags,
+    at: usize,
+    flags: Flags,
     classes: Vec<Class>,
     class_by_spelling: HashMap<&'a str, Test>,
     ranges_built: usize,
@@ -92,15 +97,15 @@ fn only_or(nodes: Vec<Node>, combine: fn(Vec<Node>) -> Node) -> Node {
 }
 
 impl<'a> Parser<'a> {
-    pub fn rest(&self) -> &'a str {
+    fn rest(&self) -> &'a str {
         &self.source[self.at..]
     }
 
-    pub fn advance(&mut self) -> Option<char> {
+    fn advance(&mut self) -> Option<char> {
         self.rest().chars().next().inspect(|next| self.at += next.len_utf8())
     }
 
-    pub fn eat(&mut self, expected: &str) -> bool {
+    fn eat(&mut self, expected: &str) -> bool {
         let found = self.rest().starts_with(expected);
         if found {
             self.at += expected.len();
@@ -108,7 +113,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
         let length = rest.find(|next| !wanted(next)).unwrap_or(rest.len());
         self.at += length;
@@ -333,7 +338,7 @@ impl<'a> Parser<'a> {
         Ok(Node::One(test))
     }
 
-    pub fn count_ranges(&mut self, count: usize, offset: usize) -> Parsed<()> {
+    fn count_ranges(&mut self, count: usize, offset: usize) -> Parsed<()> {
         self.ranges_built += count;
         if self.ranges_built > MAX_CLASS_RANGES {
             let message = format!("this pattern's classes are over the limit of {MAX_CLASS_RANGES} ranges; use fewer");
