@@ -152,13 +152,13 @@ fn the_instruction_reference_is_what_the_table_generates() {
         for mnemonic in unlisted.extract_if(.., |mnemonic| mnemonic.stages == stages) {
             let usage = format!("{} {}", mnemonic.name, mnemonic.operands.join(", "));
             let mut doc = mnemonic.doc.replace('|', "\\|").replace('<', "\\<").replace('*', "\\*");
-            doc.extend(mnemonic.form_of.map(|operation| format!(" (a form of `{operation}`)")));
+            doc.extend(mnemonic.form_of.map(|operation| format!(" (a mode of `{operation}`)")));
             let (size, effect) = (mnemonic.size, mnemonic.stack_effect);
             writeln!(page, "| `{}` | {size} | {effect} | {doc} |", usage.trim_end()).unwrap();
         }
     }
     assert_eq!(unlisted, []);
-    page += "\n## Runs\n\n";
+    page += "\n## Superinstructions\n\n";
     page.extend(inspect::runs().iter().map(|run| format!("- `{}`\n", run.join("`, `"))));
     keep_current("docs/bytecode.md", &page);
 }
