@@ -2,7 +2,7 @@
 
 use pit_engine::{Engine, Error, ErrorKind, Limit, Script, ScriptKind};
 use pit_linker::isa::Op;
-use pit_linker::pitc;
+use pit_linker::{UnitInstruction, pitc};
 use rstest::rstest;
 
 use crate::support::{Printed, assert_says, assert_usable, on_small_stack, script};
@@ -150,30 +150,22 @@ fn a_changed_file_with_a_fitting_checksum_is_refused_or_runs_safely(
     });
 }
 
-/// A file can leave out the code that sets its variables. They then hold what earlier calls left on the stack:
-/// environments, the states of loops, and the frames of intrinsics.
+/// A file can take the state of a `for…in` off the stack, which no source can. It holds nothing of any other script.
 #[rstest]
-fn what_is_left_on_the_stack_is_safe_to_use(#[values(false, true)] optimize: bool) {
-    let names = (0..24).map(|n| format!("v{n}")).collect::<Vec<_>>().join(", ");
-    let source = format!("(function() {{ var {names}; return [{names}] }})");
-    let mut unit = pitc::decode(&script(&source).to_bytes()).unwrap();
-    unit.functions[1].code.retain(|instruction| !matches!(instruction.op, Op::Null | Op::PutVar));
+fn the_state_of_a_loop_is_safe_to_use(#[values(false, true)] optimize: bool) {
+    let mut unit = pitc::decode(&script("(() => [{a: 1}])()").to_bytes()).unwrap();
+    let code = &mut unit.functions[1].code;
+    let position = code.iter().position(|instruction| instruction.op == Op::ArrayFrom).unwrap();
+    code[position].operand = 3;
+    code.insert(position, UnitInstruction { op: Op::ForIn, operand: 0, ..code[position] });
 
     let mut engine = Engine::new();
     Printed::by(&mut engine);
     engine.set_optimize(optimize);
-    let leftovers: pit_engine::Value = engine.run(&load(&pitc::encode(&unit)).unwrap()).unwrap();
-    engine.set_global("leftovers", leftovers).unwrap();
-    let gather = "
-        var found = []
-        for (var litter of [
-          () => { for (var key in {a: 1}) for (var item of [1, 2]) return },
-          n => { var holder = {get: () => n}; holder.get() },
-          () => { array([1, 2], x => x) },
-        ]) { litter(); var left = leftovers(); found = [...found, ...left] }
-        found = filter(found, (x, at) => find(found, other => other == x) == at)
-        length(filter(found, x => !is_data(x) && !is_function(x) && x != null))";
-    assert!(engine.eval::<usize>(gather).unwrap() >= 2, "an environment and the state of a loop should be found");
+    let found: pit_engine::Value = engine.run(&load(&pitc::encode(&unit)).unwrap()).unwrap();
+    engine.set_global("found", found).unwrap();
+    let internal = "length(filter(found, x => !is_data(x) && !is_function(x) && x != null))";
+    assert_eq!(engine.eval::<usize>(internal).unwrap(), 1, "the iterator should be found");
 
     engine.set_gc_stress(true);
     let uses = "x => x(), x => x.a, x => x.a(), x => x[0] = 1, x => ({[x]: 1}), x => [...x], x => `${x}`, x => -x";

@@ -41,6 +41,8 @@ pub(super) struct Stack {
     pub frame_top: *mut Frame,
     /// The end of the usable frames. A call that reaches it must grow the stack, or fails at the limit on depth.
     pub frame_end: *mut Frame,
+    /// The first slot. It is kept here because a pointer from a shared borrow of `slots` may not be written through.
+    base: *mut Value,
     slots: Vec<Value>,
     frames: Vec<Frame>,
     /// The slots that are kept above the limit.
@@ -54,14 +56,14 @@ impl Stack {
     pub fn new() -> Stack {
         let margin = Task::SLOTS + SLACK;
         let (mut slots, mut frames) = (vec![Value::NULL; STEP + margin], vec![NO_FRAME; FIRST_FRAMES]);
-        let (limit, frame_top) = (slots.as_mut_ptr().wrapping_add(STEP), frames.as_mut_ptr());
-        let frame_end = frame_top.wrapping_add(frames.len());
-        Stack { limit, frame_top, frame_end, slots, frames, margin, max_depth: DEFAULT_MAX_DEPTH, reserved: 0 }
+        let (base, frame_top) = (slots.as_mut_ptr(), frames.as_mut_ptr());
+        let (limit, frame_end) = (base.wrapping_add(STEP), frame_top.wrapping_add(frames.len()));
+        Stack { limit, frame_top, frame_end, base, slots, frames, margin, max_depth: DEFAULT_MAX_DEPTH, reserved: 0 }
     }
 
     #[inline(always)]
     pub fn base(&self) -> *mut Value {
-        self.slots.as_ptr().cast_mut()
+        self.base
     }
 
     #[inline(always)]
@@ -170,21 +172,23 @@ impl Machine {
     }
 
     fn resize_slots(&mut self, limit: usize, margin: usize) -> Outcome<()> {
-        let (length, capacity, old_base) = (limit + margin, self.stack.slots.capacity(), self.stack.base());
+        let (length, capacity) = (limit + margin, self.stack.slots.capacity());
         if length > capacity {
             let ample = length.max(capacity + capacity / 2);
             self.reserve_stack((ample - capacity) * size_of::<Value>())?;
             self.stack.slots.try_reserve_exact(ample - self.stack.slots.len()).map_err(|_| Limit::Memory)?;
-            self.follow_stack(old_base, self.stack.depth());
+            self.follow_stack(self.stack.depth());
         }
         self.stack.slots.resize(length, Value::NULL);
         (self.stack.limit, self.stack.margin) = (self.stack.slot(limit), margin);
         Ok(())
     }
 
-    fn follow_stack(&mut self, old_base: *mut Value, depth: usize) {
-        let base = self.stack.base();
+    fn follow_stack(&mut self, depth: usize) {
+        let base = self.stack.slots.as_mut_ptr();
+        let old_base = std::mem::replace(&mut self.stack.base, base);
         let follow = |slot: &mut *mut Value| *slot = base.wrapping_byte_add(slot.addr().wrapping_sub(old_base.addr()));
+        follow(&mut self.stack.limit);
         follow(&mut self.cursor.fp);
         follow(&mut self.sp);
         for frame in &mut self.stack.frames[..depth] {
@@ -205,17 +209,16 @@ impl Machine {
     /// Gives back the room above the calls that are under way.
     #[cold]
     pub(super) fn trim_stack(&mut self) {
-        let (top, depth, old_base) = (self.top(), self.stack.depth(), self.stack.base());
+        let (top, depth) = (self.top(), self.stack.depth());
         let stack = &mut self.stack;
         let size_before = stack.size_in_bytes();
         stack.clear_from(top);
         stack.slots.shrink_to_fit();
-        stack.limit = stack.slot(stack.slots.len() - stack.margin);
         stack.frames.truncate(depth.max(FIRST_FRAMES));
         stack.frames.shrink_to_fit();
         let freed = (size_before - stack.size_in_bytes()).min(stack.reserved);
         stack.reserved -= freed;
         self.heap.release(freed);
-        self.follow_stack(old_base, depth);
+        self.follow_stack(depth);
     }
 }
