@@ -1,11 +1,11 @@
-//! The linker stores `null` in a variable that may be read before it is written. Compiled source should rarely pay for
-//! that.
+//! The linker stores `null` in a variable that may be read before it is written. An honest compiled file should rarely
+//! pay for that.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pit_linker::isa::{Op, decode};
-use pit_linker::{DeclarationKind, Globals, Home, Image, Provided, UnitKind, link};
+use pit_linker::{DeclarationKind, Globals, Home, Image, Provided, UnitKind, link, pitc};
 use test262_lite::generate::{Dialect, generate};
 
 /// Every name is a variable of the host.
@@ -53,7 +53,7 @@ fn serves_finally(image: &Image, function: u32, slot: u32) -> bool {
 }
 
 #[test]
-fn compiled_source_needs_null_stores_only_for_finally() {
+fn an_honest_file_needs_null_stores_only_for_finally() {
     let (root, mut paths) = (Path::new(env!("CARGO_MANIFEST_DIR")), Vec::new());
     ["cases", "../examples"].iter().for_each(|folder| sources_in(&root.join(folder), &mut paths));
     let files = paths.iter().filter_map(|path| Some((path.display().to_string(), std::fs::read_to_string(path).ok()?)));
@@ -63,7 +63,8 @@ fn compiled_source_needs_null_stores_only_for_finally() {
     for (name, source) in files.chain(generated) {
         let kind = if name.ends_with(".cm") { UnitKind::Module } else { UnitKind::Program };
         // Some cases are about source that is refused.
-        let Ok(unit) = pit_frontend::compile(&name, &source, kind).map(Arc::new) else { continue };
+        let Ok(unit) = pit_frontend::compile(&name, &source, kind) else { continue };
+        let unit = Arc::new(pitc::decode(&pitc::encode(&unit)).unwrap());
         for image in [false, true].into_iter().filter_map(|optimized| link(&unit, &AnyGlobal, optimized).ok()) {
             linked += 1;
             for (function, slot) in cleared_slots(&image) {

@@ -82,6 +82,7 @@ fn forge(variables: u32, source: &str) -> Unit {
     Unit {
         name: "forged.ce".to_owned(),
         kind: UnitKind::Program,
+        is_from_source: false,
         line_starts: Vec::new(),
         texts,
         constants: Vec::new(),

@@ -97,6 +97,7 @@ impl Emitter {
         let unit = Unit {
             name: String::new(),
             kind,
+            is_from_source: true,
             line_starts: Vec::new(),
             texts: Texts::default(),
             constants: Vec::new(),

@@ -183,6 +183,8 @@ pub struct Unit {
     pub name: String,
     /// What the file is for.
     pub kind: UnitKind,
+    /// Whether it comes straight from the frontend, and so cannot have been forged. A compiled file does not store this.
+    pub is_from_source: bool,
     /// The offset at which each line but the first starts.
     pub line_starts: Vec<u32>,
     /// Names and literal texts.

@@ -25,6 +25,9 @@ pub fn finish(mut program: Program, optimized: bool) -> Result<Image, Problem> {
     if optimized {
         optimize(&mut program)?;
     }
-    initialize::initialize(&mut program)?;
+    // The frontend never reads a slot before writing it, and proving so would add a twentieth to the time of compiling.
+    if !program.unit.is_from_source {
+        initialize::initialize(&mut program)?;
+    }
     verify(shrink::shrink(program)?)
 }

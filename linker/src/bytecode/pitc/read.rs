@@ -37,7 +37,7 @@ pub(super) fn unit(payload: &[u8]) -> Result<Unit, Problem> {
     let mnemonics = reader.list(Reader::mnemonic)?;
     let functions = reader.list(|reader| reader.function(&mnemonics))?;
     require(reader.rest.is_empty(), "something follows the last function")?;
-    Ok(Unit { name, kind, line_starts, texts, constants, declarations, scopes, functions })
+    Ok(Unit { name, kind, is_from_source: false, line_starts, texts, constants, declarations, scopes, functions })
 }
 
 struct Reader<'a> {

@@ -46,6 +46,7 @@ fn sample() -> Unit {
     Unit {
         name: "sample.ce".to_owned(),
         kind: UnitKind::Module,
+        is_from_source: false,
         line_starts: vec![10, 11, 400],
         texts,
         constants: vec![
@@ -108,6 +109,7 @@ fn the_bytes_of_version_1_never_change() {
     let unit = Unit {
         name: "a.cm".to_owned(),
         kind: UnitKind::Module,
+        is_from_source: false,
         line_starts: vec![11],
         texts: Texts::default(),
         constants: Vec::new(),

@@ -55,6 +55,7 @@ fn forge(variables: u32, source: &str) -> Arc<Unit> {
     Arc::new(Unit {
         name: "forged".to_owned(),
         kind: UnitKind::Program,
+        is_from_source: false,
         line_starts: Vec::new(),
         texts,
         constants: Vec::new(),

@@ -110,6 +110,7 @@ fn empty_unit(functions: usize) -> Unit {
     Unit {
         name: "forged".to_owned(),
         kind: UnitKind::Program,
+        is_from_source: false,
         line_starts: Vec::new(),
         texts,
         constants: Vec::new(),
