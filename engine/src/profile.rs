@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use pit_runtime::{Code, Place};
 
 /// A sample looks at this many calls, from the innermost out.
-pub(crate) const DEEPEST: usize = 200;
+pub(crate) const MAX_SAMPLE_DEPTH: usize = 200;
 
 /// How often the profiler looks.
 pub(crate) const SAMPLE_PERIOD: Duration = Duration::from_micros(500);
@@ -73,15 +73,15 @@ pub struct LineProfile {
 }
 
 /// The position of some code among [`Samples::codes`], and a function or a line of it.
-type Spot = (usize, usize);
+type SampleKey = (usize, usize);
 
 #[derive(Default)]
 pub(crate) struct Samples {
     codes: Vec<Arc<Code>>,
     /// By the address of the code, which stays its own as long as it is kept here.
     positions: HashMap<usize, usize>,
-    stacks: HashMap<Vec<Spot>, Duration>,
-    lines: HashMap<Spot, Duration>,
+    stacks: HashMap<Vec<SampleKey>, Duration>,
+    lines: HashMap<SampleKey, Duration>,
 }
 
 impl Samples {
@@ -91,7 +91,7 @@ impl Samples {
         let line =
             (self.position_of(&innermost.code), image.unit.line_of(image.span_at(innermost.offset).start) as usize);
         *self.lines.entry(line).or_default() += time;
-        let mut stack: Vec<Spot> = calls
+        let mut stack: Vec<SampleKey> = calls
             .iter()
             .rev()
             .map(|call| (self.position_of(&call.code), call.code.image().function_at(call.offset)))
@@ -108,7 +108,7 @@ impl Samples {
     }
 
     pub fn profile(&self) -> Profile {
-        let mut times: HashMap<Spot, (Duration, Duration)> = HashMap::new();
+        let mut times: HashMap<SampleKey, (Duration, Duration)> = HashMap::new();
         for (stack, &time) in &self.stacks {
             for function in stack.iter().collect::<HashSet<_>>() {
                 let (own, total) = times.entry(*function).or_default();
@@ -118,7 +118,7 @@ impl Samples {
         }
         let mut functions: Vec<_> = times.into_iter().collect();
         functions.sort_unstable_by_key(|&(function, times)| (Reverse(times), function));
-        let positions: HashMap<Spot, usize> =
+        let positions: HashMap<SampleKey, usize> =
             functions.iter().enumerate().map(|(position, (function, _))| (*function, position)).collect();
         let mut stacks: Vec<(Vec<usize>, _)> = self
             .stacks
@@ -134,7 +134,7 @@ impl Samples {
         }
     }
 
-    fn function(&self, (code, function): Spot, (self_time, total_time): (Duration, Duration)) -> FunctionProfile {
+    fn function(&self, (code, function): SampleKey, (self_time, total_time): (Duration, Duration)) -> FunctionProfile {
         let unit = &self.codes[code].image().unit;
         let line = unit.line_of(unit.functions[function].span.start) as usize;
         FunctionProfile {
@@ -149,7 +149,7 @@ impl Samples {
     fn hottest_lines(&self) -> Vec<LineProfile> {
         let mut lines: Vec<_> = self.lines.iter().collect();
         lines.sort_unstable_by_key(|&(line, time)| (Reverse(time), line));
-        let describe = |(&(code, line), &time): (&Spot, &Duration)| {
+        let describe = |(&(code, line), &time): (&SampleKey, &Duration)| {
             let (code, unit) = (&self.codes[code], &self.codes[code].image().unit);
             let start =
                 line.checked_sub(2).and_then(|before| unit.line_starts.get(before)).map_or(0, |&start| start as usize);

@@ -60,7 +60,7 @@ pub(crate) struct Settings {
     pub log_channels: Vec<String>,
     pub loader: Option<Arc<dyn Loader>>,
     /// Whether the host chose the loader, and not `run_file`.
-    pub has_own_loader: bool,
+    pub has_host_loader: bool,
     pub modules: HashMap<String, ModuleMaker>,
     #[cfg(feature = "actors")]
     pub threads: Option<usize>,

@@ -24,11 +24,11 @@ pub(crate) trait Child: Send {
 }
 
 /// Gives an actor its heap, and begins its program. The child exists even if that fails, so that it can be retired.
-pub(crate) type Start = Box<dyn FnOnce(Box<Actor>) -> (Box<dyn Child>, Result<()>) + Send>;
+pub(crate) type StartFn = Box<dyn FnOnce(Box<Actor>) -> (Box<dyn Child>, Result<()>) + Send>;
 
 /// All that a child needs in order to begin.
 pub(crate) struct Spawn {
-    pub start: Start,
+    pub start: StartFn,
     /// What the child takes outside its heap.
     pub memory: Reservation,
 }

@@ -30,4 +30,4 @@ pub(crate) use mail::{ActorRef, Event, Message, ReplyTo, Ticket};
 pub use scheduler::Activity;
 pub(crate) use state::{Actor, Effect, Membership, TimerKind};
 pub(crate) use system::ActorSystem;
-pub(crate) use workers::{NoThread, Role, StandIn, Worker, catch_panic};
+pub(crate) use workers::{NoThread, Role, SpareWorker, Worker, catch_panic};

@@ -24,13 +24,13 @@ const ALLOWANCE: u64 = 100_000;
 const ALLOWANCE_GROWTH: u64 = 4;
 
 /// One long operation suggests more, so an actor keeps its own thread until so many slices in a row have had none.
-const SLICES_ON_OWN_THREAD: u8 = 8;
+const SLICES_ON_DEDICATED_THREAD: u8 = 8;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Pace {
     #[default]
-    Shared,
-    OwnThread {
+    SharedThread,
+    DedicatedThread {
         slices_left: u8,
     },
     Saving {
@@ -40,8 +40,8 @@ pub(crate) enum Pace {
 }
 
 impl Pace {
-    pub fn wants_own_thread(self) -> bool {
-        matches!(self, Pace::OwnThread { .. })
+    pub fn wants_dedicated_thread(self) -> bool {
+        matches!(self, Pace::DedicatedThread { .. })
     }
 
     /// Notes that an operation has been set back for being too long.
@@ -50,7 +50,7 @@ impl Pace {
             Pace::Saving { rounds_wanted, .. } => {
                 Pace::Saving { rounds_wanted: rounds_wanted.saturating_mul(ALLOWANCE_GROWTH as u32), rounds_saved: 0 }
             }
-            _ => Pace::OwnThread { slices_left: SLICES_ON_OWN_THREAD },
+            _ => Pace::DedicatedThread { slices_left: SLICES_ON_DEDICATED_THREAD },
         };
     }
 
@@ -71,8 +71,8 @@ impl Pace {
     #[inline]
     pub fn allowance(self) -> Option<u64> {
         match self {
-            Pace::Shared => Some(ALLOWANCE),
-            Pace::OwnThread { .. } => None,
+            Pace::SharedThread => Some(ALLOWANCE),
+            Pace::DedicatedThread { .. } => None,
             Pace::Saving { rounds_wanted, .. } => Some(ALLOWANCE * u64::from(rounds_wanted)),
         }
     }
@@ -81,9 +81,11 @@ impl Pace {
     #[inline]
     pub fn end_slice(&mut self, fuel: u64) {
         *self = match *self {
-            Pace::OwnThread { .. } if fuel > ALLOWANCE => Pace::OwnThread { slices_left: SLICES_ON_OWN_THREAD },
-            Pace::OwnThread { slices_left: left @ 2.. } => Pace::OwnThread { slices_left: left - 1 },
-            _ => Pace::Shared,
+            Pace::DedicatedThread { .. } if fuel > ALLOWANCE => {
+                Pace::DedicatedThread { slices_left: SLICES_ON_DEDICATED_THREAD }
+            }
+            Pace::DedicatedThread { slices_left: left @ 2.. } => Pace::DedicatedThread { slices_left: left - 1 },
+            _ => Pace::SharedThread,
         };
     }
 }

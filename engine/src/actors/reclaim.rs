@@ -14,7 +14,7 @@ use super::state::Actor;
 use super::system::ActorSystem;
 
 /// How long a request waits for running actors. One that is in a long operation or in the host's code may never answer.
-const PATIENCE: Duration = Duration::from_millis(100);
+const ANSWER_TIMEOUT: Duration = Duration::from_millis(100);
 
 /// How often it looks whether they have answered.
 const POLL_PERIOD: Duration = Duration::from_micros(100);
@@ -44,13 +44,13 @@ impl Actor {
         own.collected_for.store(ActorRef::NO_GARBAGE, SeqCst);
         system.shared.work_signal.notify_all();
 
-        let holds_up_root = self.is_on_hosts_thread && own.parent.is_some();
+        let holds_up_root = self.is_on_host_thread && own.parent.is_some();
         let can_answer = |actor_ref: &ActorRef| {
             actor_ref.parent.is_some() || (!holds_up_root && system.room_requests.root_can_answer.load(SeqCst))
         };
         let mut busy: Vec<Arc<ActorRef>> =
             system.actor_refs().filter(|actor_ref| !collect_if_idle(system, actor_ref, request)).collect();
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + ANSWER_TIMEOUT;
         busy.retain(|actor_ref| can_answer(actor_ref));
         while !busy.is_empty() && !system.is_ending() && Instant::now() < deadline {
             std::thread::sleep(POLL_PERIOD);

@@ -175,7 +175,7 @@ impl ActorSystem {
     }
 
     pub fn activity(&self) -> Activity {
-        match self.timers.wait(&self.shared.clock) {
+        match self.timers.time_until_next(&self.shared.clock) {
             _ if self.is_idle() => Activity::Idle,
             Some(wait) if !wait.is_zero() && !self.is_anyone_scheduled() => Activity::Waiting(wait),
             _ => Activity::Busy,

@@ -23,7 +23,7 @@ use crate::system::sync::lock;
 const BYTES_PER_ENTRY: usize = 256;
 
 /// The tables that name other actors are searched for stopped ones when they have doubled, and hold at least this many.
-const LEAST_SWEPT: usize = 64;
+const MIN_SWEEP_SIZE: usize = 64;
 
 /// An isolate's part in a system of actors. A plain script has none, and pays nothing.
 #[derive(Default)]
@@ -73,7 +73,7 @@ pub(crate) struct Timer {
 
 /// The state of `$unneeded`, from its first call on.
 #[derive(Default)]
-pub(crate) struct Quiet {
+pub(crate) struct ReceiveTimeouts {
     pub last_message: Moment,
     /// The timers that a message has put off, by the quiet that each waits for. They fall due in this order whenever the
     /// last message comes, so only the first has an alarm, and a message does not have to move them all.
@@ -87,16 +87,16 @@ pub(crate) struct Actor {
     pub outbox: Vec<Effect>,
     pub receiver: Option<Handle>,
     /// Messages that came before there was a receiver.
-    pub unreceived: VecDeque<Message>,
+    pub stash: VecDeque<Message>,
     /// The callback of each request that awaits its reply. The host's own have none.
     pub requests: HashMap<Ticket, Option<Handle>>,
     /// How the host's request has ended.
-    pub hosts_reply: Option<Option<Message>>,
-    pub owed: HashMap<Ticket, ReplyTo>,
+    pub host_reply: Option<Option<Message>>,
+    pub owed_replies: HashMap<Ticket, ReplyTo>,
     pub children: HashMap<ActorId, Option<Handle>>,
     pub coupled: HashSet<ActorId>,
     pub timers: HashMap<Ticket, Timer>,
-    pub quiet: Option<Box<Quiet>>,
+    pub receive_timeouts: Option<Box<ReceiveTimeouts>>,
     /// Whether a turn has begun and not ended.
     pub is_in_turn: bool,
     /// The fuel that the turn has burnt so far.
@@ -104,9 +104,9 @@ pub(crate) struct Actor {
     /// How the turn has failed, if showing that is too long for a shared thread.
     pub failure: Option<Box<Failure>>,
     pub pace: Pace,
-    pub is_on_hosts_thread: bool,
+    pub is_on_host_thread: bool,
     pub has_greeted: bool,
-    /// The size that `owed` and `coupled` had together when stopped actors were last taken out of them.
+    /// The size that `owed_replies` and `coupled` had together when stopped actors were last taken out of them.
     swept_size: usize,
     last_ticket: Ticket,
     routes: RouteCache,
@@ -130,19 +130,19 @@ impl Actor {
             actor_ref,
             outbox: Vec::new(),
             receiver: None,
-            unreceived: VecDeque::new(),
+            stash: VecDeque::new(),
             requests: HashMap::new(),
-            hosts_reply: None,
-            owed: HashMap::new(),
+            host_reply: None,
+            owed_replies: HashMap::new(),
             children: HashMap::new(),
             coupled: HashSet::new(),
             timers: HashMap::new(),
-            quiet: None,
+            receive_timeouts: None,
             is_in_turn: false,
             turn_fuel: 0,
             failure: None,
             pace: Pace::default(),
-            is_on_hosts_thread: false,
+            is_on_host_thread: false,
             swept_size: 0,
             last_ticket: 0,
             routes: RouteCache::default(),
@@ -166,13 +166,13 @@ impl Actor {
             *is_too_long = allowance.is_some_and(|allowance| work > allowance);
             !*is_too_long
         };
-        if self.has_unreceived() {
-            return self.unreceived.pop_front_if(|message| fits(message.parcel.work() as u64)).map(Event::Message);
+        if self.can_unstash() {
+            return self.stash.pop_front_if(|message| fits(message.parcel.work() as u64)).map(Event::Message);
         }
         let events = &mut lock(&self.actor_ref.mailbox).events;
         let event = events.front().filter(|event| fits(event.work()))?;
-        if let (Some(quiet), Event::Message(_) | Event::Reply(..)) = (&mut self.quiet, event) {
-            quiet.last_message = self.system.shared.clock.now();
+        if let (Some(timeouts), Event::Message(_) | Event::Reply(..)) = (&mut self.receive_timeouts, event) {
+            timeouts.last_message = self.system.shared.clock.now();
         }
         events.pop_front()
     }
@@ -184,13 +184,13 @@ impl Actor {
 
     /// Counts the tables against the cap on memory. It goes by a few entries at a time, to leave the shared count alone.
     pub fn count_memory(&mut self) -> Outcome<()> {
-        if self.owed.len() + self.coupled.len() > LEAST_SWEPT.max(2 * self.swept_size) {
+        if self.owed_replies.len() + self.coupled.len() > MIN_SWEEP_SIZE.max(2 * self.swept_size) {
             self.forget_stopped();
         }
         let entries = self.outbox.len()
-            + self.quiet.as_ref().map_or(0, |quiet| quiet.postponed.len())
+            + self.receive_timeouts.as_ref().map_or(0, |timeouts| timeouts.postponed.len())
             + self.requests.len()
-            + self.owed.len()
+            + self.owed_replies.len()
             + self.children.len()
             + self.coupled.len()
             + self.timers.len();
@@ -206,15 +206,15 @@ impl Actor {
     /// Forgets the actors that have stopped, among those that it owes a reply and those that are coupled to it.
     #[cold]
     pub fn forget_stopped(&mut self) {
-        let before = self.owed.len() + self.coupled.len();
-        self.owed.retain(|_, reply_to| self.system.actor_ref(reply_to.actor).is_some());
+        let before = self.owed_replies.len() + self.coupled.len();
+        self.owed_replies.retain(|_, reply_to| self.system.actor_ref(reply_to.actor).is_some());
         self.coupled.retain(|&other| self.system.actor_ref(other).is_some());
-        self.swept_size = self.owed.len() + self.coupled.len();
+        self.swept_size = self.owed_replies.len() + self.coupled.len();
         self.table_memory.shrink((before - self.swept_size) * BYTES_PER_ENTRY);
     }
 
-    pub fn has_unreceived(&self) -> bool {
-        self.receiver.is_some() && !self.unreceived.is_empty()
+    pub fn can_unstash(&self) -> bool {
+        self.receiver.is_some() && !self.stash.is_empty()
     }
 
     pub fn set_timer(&mut self, callback: Handle, kind: TimerKind, delay: Duration) -> Outcome<Ticket> {
@@ -245,30 +245,30 @@ impl Actor {
         if timer.due > self.system.shared.clock.now() {
             return None;
         }
-        let (timer, mut quiet) = (self.cancel_timer(ticket)?, self.quiet.take()?);
-        quiet.first.take_if(|first| first.1 == ticket);
-        let due = match moment_after(quiet.last_message, period) > timer.due {
-            true => quiet.postponed.insert((period, ticket), timer.callback).and(None),
+        let (timer, mut timeouts) = (self.cancel_timer(ticket)?, self.receive_timeouts.take()?);
+        timeouts.first.take_if(|first| first.1 == ticket);
+        let due = match moment_after(timeouts.last_message, period) > timer.due {
+            true => timeouts.postponed.insert((period, ticket), timer.callback).and(None),
             false => Some(timer),
         };
-        self.arm_first_postponed(&mut quiet);
-        self.quiet = Some(quiet);
+        self.arm_first_postponed(&mut timeouts);
+        self.receive_timeouts = Some(timeouts);
         due
     }
 
-    fn arm_first_postponed(&mut self, quiet: &mut Quiet) {
+    fn arm_first_postponed(&mut self, timeouts: &mut ReceiveTimeouts) {
         let Some(next) =
-            quiet.postponed.first_entry().filter(|next| quiet.first.is_none_or(|first| *next.key() < first))
+            timeouts.postponed.first_entry().filter(|next| timeouts.first.is_none_or(|first| *next.key() < first))
         else {
             return;
         };
         let ((period, ticket), callback) = next.remove_entry();
-        if let Some(former) = quiet.first.replace((period, ticket)) {
-            quiet.postponed.extend(self.cancel_timer(former.1).map(|timer| (former, timer.callback)));
+        if let Some(former) = timeouts.first.replace((period, ticket)) {
+            timeouts.postponed.extend(self.cancel_timer(former.1).map(|timer| (former, timer.callback)));
         }
         self.arm(
             ticket,
-            Timer { callback, kind: TimerKind::Unneeded(period), due: moment_after(quiet.last_message, period) },
+            Timer { callback, kind: TimerKind::Unneeded(period), due: moment_after(timeouts.last_message, period) },
         );
     }
 
@@ -284,7 +284,7 @@ impl Actor {
         for effect in self.outbox.drain(..) {
             match effect {
                 Effect::Post(to, event) => system.post(to, event, routes, worker),
-                Effect::Answer(ticket, reply) => match self.owed.remove(&ticket) {
+                Effect::Answer(ticket, reply) => match self.owed_replies.remove(&ticket) {
                     Some(reply_to) => {
                         system.post(reply_to.actor, Event::Reply(reply_to.request, reply), routes, worker)
                     }
@@ -319,14 +319,15 @@ impl Actor {
             self.cancel_timer(ticket);
         }
         // Tables have no order, and a system on one thread must do the same on every run.
-        let mut owed: Vec<_> = self.owed.drain().collect();
-        owed.sort_unstable_by_key(|&(ticket, _)| ticket);
+        let mut owed_replies: Vec<_> = self.owed_replies.drain().collect();
+        owed_replies.sort_unstable_by_key(|&(ticket, _)| ticket);
         let mut dependants: Vec<_> = self.children.keys().chain(&self.coupled).copied().collect();
         dependants.sort_unstable_by_key(|id| id.0);
 
         let (system, routes) = (&self.system, &mut self.routes);
-        let unhandled = self.unreceived.drain(..).map(Event::Message).chain(system.close(&self.actor_ref));
-        owed.into_iter()
+        let unhandled = self.stash.drain(..).map(Event::Message).chain(system.close(&self.actor_ref));
+        owed_replies
+            .into_iter()
             .for_each(|(_, reply_to)| system.post(reply_to.actor, Event::NoReply(reply_to.request), routes, worker));
         unhandled.for_each(|event| system.bounce(&event, worker));
         if let Some(parent) = self.actor_ref.parent {

@@ -21,7 +21,7 @@ use crate::system::sync::lock;
 const SHARDS: usize = 32;
 
 /// How long a system that ends waits for its threads. Only one that is in the host's own code needs more than a moment.
-const PATIENCE: Duration = Duration::from_millis(250);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(250);
 
 pub(crate) struct ActorSystem {
     pub shared: Arc<Shared>,
@@ -96,11 +96,11 @@ impl ActorSystem {
     /// Ends the system for a reason that the host is to hear of.
     pub fn fail(&self, error: Error) {
         lock(&self.failure).get_or_insert(error);
-        self.begin_to_end();
+        self.begin_shutdown();
     }
 
     /// Makes every actor stop where it is, even in the middle of an intrinsic, and begin no further call of the host.
-    fn begin_to_end(&self) {
+    fn begin_shutdown(&self) {
         self.is_ending.store(true, SeqCst);
         if !self.shared.threads.is_empty() {
             self.actor_refs().for_each(|actor_ref| actor_ref.stop_signal.stop_now());
@@ -114,8 +114,8 @@ impl ActorSystem {
 
     /// Stops every actor where it is, and frees them. Each holds the system, so dropping that would not.
     pub fn shut_down(&self) {
-        self.begin_to_end();
-        self.shared.threads.wait(PATIENCE);
+        self.begin_shutdown();
+        self.shared.threads.wait(SHUTDOWN_TIMEOUT);
         for shard in &self.actor_refs {
             let actor_refs = std::mem::take(&mut *lock(shard));
             for actor_ref in actor_refs.into_values() {

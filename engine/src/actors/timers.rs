@@ -56,7 +56,7 @@ impl Timers {
     }
 
     /// The time until the first alarm.
-    pub fn wait(&self, clock: &Clock) -> Option<Duration> {
+    pub fn time_until_next(&self, clock: &Clock) -> Option<Duration> {
         let due = self.next_due.load(SeqCst);
         (due != NEVER).then(|| Duration::from_nanos(due.saturating_sub(clock.now())))
     }
@@ -64,7 +64,7 @@ impl Timers {
     /// Takes out each alarm that is due.
     #[inline]
     pub fn fire(&self, clock: &Clock, mut post: impl FnMut(ActorId, Ticket)) {
-        if self.wait(clock) != Some(Duration::ZERO) {
+        if self.time_until_next(clock) != Some(Duration::ZERO) {
             return;
         }
         self.change(|alarms| {

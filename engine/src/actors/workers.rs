@@ -23,7 +23,7 @@ pub(crate) enum Role {
     /// It is one of those that the host has asked for.
     Pool,
     /// It runs the children while the root is in a long operation, since the pool has no thread.
-    StandIn,
+    Spare,
     /// It runs one child through a long operation.
     Dedicated,
     /// It only ends a wait.
@@ -33,7 +33,7 @@ pub(crate) enum Role {
 impl Role {
     /// Whether it goes on to run whichever actor is ready.
     pub fn takes_actors(self) -> bool {
-        matches!(self, Role::Host | Role::Pool | Role::StandIn)
+        matches!(self, Role::Host | Role::Pool | Role::Spare)
     }
 }
 
@@ -71,7 +71,7 @@ pub(crate) enum NoThread {
 }
 
 /// Runs the children for as long as it lasts.
-pub(crate) struct StandIn(Arc<ActorSystem>, Arc<AtomicBool>);
+pub(crate) struct SpareWorker(Arc<ActorSystem>, Arc<AtomicBool>);
 
 impl Pool {
     /// Starts the threads, unless that has been done. If the system refuses some, the others do the work.
@@ -81,7 +81,7 @@ impl Pool {
             let count = wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
             for _ in 1..if system.shared.clock.is_supplied() { 1 } else { count } {
                 let thread = std::thread::Builder::new().name("pit actors".to_owned()).stack_size(threads::STACK_BYTES);
-                if thread.spawn(job(system, |system| work(system, Role::Pool, || true))).is_err() {
+                if thread.spawn(thread_main(system, |system| worker_loop(system, Role::Pool, || true))).is_err() {
                     break;
                 }
                 self.has_threads.store(true, SeqCst);
@@ -102,7 +102,7 @@ impl Pool {
         let claim = |count: usize| (count < MAX_DEDICATED).then_some(count + 1);
         let others = self.dedicated.fetch_update(SeqCst, SeqCst, claim).map_err(|_| NoThread::Taken)?;
         let actor_ref = Arc::clone(actor_ref);
-        let spawned = threads::spawn(Box::new(job(system, move |system| {
+        let spawned = threads::spawn(Box::new(thread_main(system, move |system| {
             run_child(system, &actor_ref, &mut Worker::new(Role::Dedicated));
             system.pool.dedicated.fetch_sub(1, SeqCst);
             flush(system);
@@ -114,18 +114,19 @@ impl Pool {
     }
 }
 
-impl StandIn {
+impl SpareWorker {
     /// If the operating system gives no thread, the children wait.
-    pub fn start(system: &Arc<ActorSystem>) -> StandIn {
+    pub fn start(system: &Arc<ActorSystem>) -> SpareWorker {
         let is_needed = Arc::new(AtomicBool::new(true));
-        let stand_in = StandIn(Arc::clone(system), Arc::clone(&is_needed));
-        let _ =
-            threads::spawn(Box::new(job(system, move |system| work(system, Role::StandIn, || is_needed.load(SeqCst)))));
-        stand_in
+        let spare = SpareWorker(Arc::clone(system), Arc::clone(&is_needed));
+        let _ = threads::spawn(Box::new(thread_main(system, move |system| {
+            worker_loop(system, Role::Spare, || is_needed.load(SeqCst))
+        })));
+        spare
     }
 }
 
-impl Drop for StandIn {
+impl Drop for SpareWorker {
     fn drop(&mut self) {
         self.1.store(false, SeqCst);
         self.0.shared.work_signal.notify_all();
@@ -133,14 +134,14 @@ impl Drop for StandIn {
 }
 
 /// The whole work of a thread. A system that ends waits for it.
-fn job<F>(system: &Arc<ActorSystem>, work: F) -> impl FnOnce() + Send + use<F>
+fn thread_main<F>(system: &Arc<ActorSystem>, work: F) -> impl FnOnce() + Send + use<F>
 where
     F: FnOnce(&Arc<ActorSystem>) + Send + 'static,
 {
-    let (system, member) = (Arc::clone(system), system.shared.threads.add());
+    let (system, guard) = (Arc::clone(system), system.shared.threads.add());
     move || {
         catch_panic(&system, || work(&system));
-        drop((system, member));
+        drop((system, guard));
     }
 }
 
@@ -151,7 +152,7 @@ pub(crate) fn catch_panic(system: &ActorSystem, work: impl FnOnce()) {
     }
 }
 
-fn work(system: &Arc<ActorSystem>, role: Role, is_needed: impl Fn() -> bool) {
+fn worker_loop(system: &Arc<ActorSystem>, role: Role, is_needed: impl Fn() -> bool) {
     let (shared, mut worker) = (&system.shared, Worker::new(role));
     while !system.is_ending() && is_needed() {
         system.fire_timers(&mut worker);
@@ -161,7 +162,9 @@ fn work(system: &Arc<ActorSystem>, role: Role, is_needed: impl Fn() -> bool) {
         }
         flush(system);
         let has_work = || system.is_ending() || !is_needed() || system.ready_count() > 0;
-        shared.work_signal.wait(|| if has_work() { Some(Duration::ZERO) } else { system.timers.wait(&shared.clock) });
+        shared
+            .work_signal
+            .wait(|| if has_work() { Some(Duration::ZERO) } else { system.timers.time_until_next(&shared.clock) });
     }
     system.share_next(&mut worker);
 }

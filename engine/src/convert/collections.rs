@@ -50,14 +50,14 @@ impl<T: IntoValue + Clone> IntoValue for &[T] {
 }
 
 fn element<'s, T: FromValue>(array: Local<'s>, index: usize, access: &mut Access<'_, 's>) -> Converted<T> {
-    access.spend(0)?;
+    access.charge_copy(0)?;
     T::from_value(array.element(index), access).map_err(|error| error.under_index(index))
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Vec<T>> {
         let length = value.array_length().ok_or_else(|| ConversionError::expected("an array", value))?;
-        access.spend(length.saturating_mul(size_of::<T>()))?;
+        access.charge_copy(length.saturating_mul(size_of::<T>()))?;
         let mut elements = Vec::with_capacity(length);
         for index in 0..length {
             elements.push(element(value, index, access)?);
@@ -145,7 +145,7 @@ fn fields_of<'s, K: FromValue, V: FromValue, M: FromIterator<(K, V)>>(
         return Err(ConversionError::expected("a record", record));
     }
     let fields = access.scope.fields(record)?.into_iter().map(|(key, value)| {
-        access.spend(2 * size_of::<(K, V)>())?;
+        access.charge_copy(2 * size_of::<(K, V)>())?;
         let converted = K::from_value(key, access).or_else(|_| K::from_value(numeric_key(key, access)?, access));
         converted
             .and_then(|key| Ok((key, V::from_value(value, access)?)))

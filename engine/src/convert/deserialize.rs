@@ -12,7 +12,7 @@ const PART_BYTES: usize = 48;
 
 impl<T: DeserializeOwned> FromValue for Serde<T> {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Serde<T>> {
-        T::deserialize(Reader { access, value, depth: 0, is_key: false }).map(Serde)
+        T::deserialize(ValueDeserializer { access, value, depth: 0, is_key: false }).map(Serde)
     }
 }
 
@@ -22,7 +22,7 @@ impl de::Error for ConversionError {
     }
 }
 
-struct Reader<'r, 'a, 's> {
+struct ValueDeserializer<'r, 'a, 's> {
     access: &'r mut Access<'a, 's>,
     value: Local<'s>,
     depth: usize,
@@ -30,13 +30,13 @@ struct Reader<'r, 'a, 's> {
     is_key: bool,
 }
 
-impl<'a, 's> Reader<'_, 'a, 's> {
-    fn part(&mut self, value: Local<'s>, is_key: bool) -> Converted<Reader<'_, 'a, 's>> {
+impl<'a, 's> ValueDeserializer<'_, 'a, 's> {
+    fn part(&mut self, value: Local<'s>, is_key: bool) -> Converted<ValueDeserializer<'_, 'a, 's>> {
         if self.depth == MAX_SERDE_DEPTH {
             return Err(too_deep());
         }
-        self.access.spend(PART_BYTES)?;
-        Ok(Reader { access: self.access, value, depth: self.depth + 1, is_key })
+        self.access.charge_copy(PART_BYTES)?;
+        Ok(ValueDeserializer { access: self.access, value, depth: self.depth + 1, is_key })
     }
 
     fn number<T: FromValue>(self) -> Converted<T> {
@@ -53,7 +53,7 @@ macro_rules! numbers {
     )*};
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
+impl<'de> de::Deserializer<'de> for ValueDeserializer<'_, '_, '_> {
     type Error = ConversionError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Converted<V::Value> {
@@ -69,13 +69,13 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
             Type::Text => visitor.visit_string(String::from_value(value, self.access)?),
             Type::Blob => visitor.visit_byte_buf(Bytes::from_value(value, self.access)?.0),
             Type::Array => {
-                let mut elements = Elements { reader: self, next: 0 };
+                let mut elements = Elements { parent: self, next: 0 };
                 let read = visitor.visit_seq(&mut elements)?;
                 require_length(value, elements.next).map(|()| read)
             }
             Type::Record => {
                 let fields = self.access.scope.fields(value)?.into_iter();
-                visitor.visit_map(Fields { reader: self, fields, current: (Local::NULL, Local::NULL) })
+                visitor.visit_map(Fields { parent: self, fields, current: (Local::NULL, Local::NULL) })
             }
             _ => Err(ConversionError::expected("data", value)),
         }
@@ -105,7 +105,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
             _ if self.value.type_of() == Type::Text => (self.value, Local::NULL),
             _ => return Err(ConversionError::expected("a variant: a text, or a record of one field", self.value)),
         };
-        visitor.visit_enum(Variant { reader: self, tag, content })
+        visitor.visit_enum(Variant { parent: self, tag, content })
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Converted<V::Value> {
@@ -118,7 +118,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, '_, '_> {
 }
 
 struct Elements<'r, 'a, 's> {
-    reader: Reader<'r, 'a, 's>,
+    parent: ValueDeserializer<'r, 'a, 's>,
     next: usize,
 }
 
@@ -126,19 +126,19 @@ impl<'de> de::SeqAccess<'de> for Elements<'_, '_, '_> {
     type Error = ConversionError;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<Option<S::Value>> {
-        let (array, index) = (self.reader.value, self.next);
+        let (array, index) = (self.parent.value, self.next);
         if Some(index) == array.array_length() {
             return Ok(None);
         }
         self.next += 1;
-        seed.deserialize(self.reader.part(array.element(index), false)?)
+        seed.deserialize(self.parent.part(array.element(index), false)?)
             .map(Some)
             .map_err(|error| error.under_index(index))
     }
 }
 
 struct Fields<'r, 'a, 's> {
-    reader: Reader<'r, 'a, 's>,
+    parent: ValueDeserializer<'r, 'a, 's>,
     fields: std::vec::IntoIter<(Local<'s>, Local<'s>)>,
     current: (Local<'s>, Local<'s>),
 }
@@ -149,26 +149,26 @@ impl<'de> de::MapAccess<'de> for Fields<'_, '_, '_> {
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<Option<S::Value>> {
         let Some(field) = self.fields.next() else { return Ok(None) };
         self.current = field;
-        seed.deserialize(self.reader.part(field.0, true)?).map(Some)
+        seed.deserialize(self.parent.part(field.0, true)?).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Converted<S::Value> {
         let (key, value) = self.current;
-        seed.deserialize(self.reader.part(value, false)?)
-            .map_err(|error| error.under_key(key, self.reader.access.scope))
+        seed.deserialize(self.parent.part(value, false)?)
+            .map_err(|error| error.under_key(key, self.parent.access.scope))
     }
 }
 
 struct Variant<'r, 'a, 's> {
-    reader: Reader<'r, 'a, 's>,
+    parent: ValueDeserializer<'r, 'a, 's>,
     tag: Local<'s>,
     content: Local<'s>,
 }
 
 impl<'a, 's> Variant<'_, 'a, 's> {
-    fn read<T>(mut self, read: impl FnOnce(Reader<'_, 'a, 's>) -> Converted<T>) -> Converted<T> {
-        read(self.reader.part(self.content, false)?)
-            .map_err(|error| error.under_key(self.tag, self.reader.access.scope))
+    fn read<T>(mut self, read: impl FnOnce(ValueDeserializer<'_, 'a, 's>) -> Converted<T>) -> Converted<T> {
+        read(self.parent.part(self.content, false)?)
+            .map_err(|error| error.under_key(self.tag, self.parent.access.scope))
     }
 }
 
@@ -177,7 +177,7 @@ impl<'de> de::EnumAccess<'de> for Variant<'_, '_, '_> {
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Converted<(S::Value, Self)> {
-        Ok((seed.deserialize(self.reader.part(self.tag, false)?)?, self))
+        Ok((seed.deserialize(self.parent.part(self.tag, false)?)?, self))
     }
 }
 

@@ -9,7 +9,7 @@ impl FromValue for Value {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Value> {
         /// A handle, and its entry in the engine's table.
         const HANDLE_BYTES: usize = 64;
-        access.spend(HANDLE_BYTES)?;
+        access.charge_copy(HANDLE_BYTES)?;
         Ok(Value(access.scope.keep(value)))
     }
 }

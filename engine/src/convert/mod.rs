@@ -100,7 +100,7 @@ pub struct Access<'a, 's> {
 
 impl Access<'_, '_> {
     /// Charges for one part of a copy. Shared parts are copied each time, so a small value can make a huge one.
-    pub(crate) fn spend(&mut self, bytes: usize) -> Outcome<()> {
+    pub(crate) fn charge_copy(&mut self, bytes: usize) -> Outcome<()> {
         self.state.uncounted = self.state.uncounted.saturating_add(bytes);
         if self.state.uncounted >= UNCOUNTED_BYTES {
             self.scope.reserve_scratch(std::mem::take(&mut self.state.uncounted))?;

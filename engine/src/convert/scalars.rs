@@ -153,7 +153,7 @@ impl FromValue for String {
         const UNCOUNTED: usize = 1024;
         let text = access.scope.read_text(value)?.ok_or_else(|| ConversionError::expected("a text", value))?;
         access.scope.charge(text.len() / 64)?;
-        access.spend(text.len().min(UNCOUNTED) + 32)?;
+        access.charge_copy(text.len().min(UNCOUNTED) + 32)?;
         Ok(text)
     }
 }
@@ -184,7 +184,7 @@ impl FromValue for Bytes {
                 "expected a blob of whole bytes, but found one of {bits} bits"
             )));
         }
-        access.spend(bits / 8)?;
+        access.charge_copy(bits / 8)?;
         Ok(Bytes(access.scope.read_blob(value).map(|(bytes, _)| bytes.to_vec()).unwrap_or_default()))
     }
 }

@@ -8,7 +8,7 @@ use super::{Access, ConversionError, Converted, IntoValue, MAX_SERDE_DEPTH, Serd
 
 impl<T: Serialize> IntoValue for Serde<T> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
-        self.0.serialize(Writer { access, depth: 0 })
+        self.0.serialize(ValueSerializer { access, depth: 0 })
     }
 }
 
@@ -22,25 +22,25 @@ pub(super) fn too_deep() -> ConversionError {
     ConversionError::new(format!("the value has a cycle, or nests past the limit of {MAX_SERDE_DEPTH} levels"))
 }
 
-struct Writer<'w, 'a, 's> {
+struct ValueSerializer<'w, 'a, 's> {
     access: &'w mut Access<'a, 's>,
     depth: usize,
 }
 
 /// An array or a record that is being filled.
-struct Parts<'w, 'a, 's> {
-    writer: Writer<'w, 'a, 's>,
+struct Compound<'w, 'a, 's> {
+    serializer: ValueSerializer<'w, 'a, 's>,
     whole: Local<'s>,
     key: Local<'s>,
     variant: Option<&'static str>,
 }
 
-impl<'w, 'a, 's> Writer<'w, 'a, 's> {
+impl<'w, 'a, 's> ValueSerializer<'w, 'a, 's> {
     fn part(&mut self, value: &(impl Serialize + ?Sized)) -> Converted<Local<'s>> {
         if self.depth == MAX_SERDE_DEPTH {
             return Err(too_deep());
         }
-        value.serialize(Writer { access: self.access, depth: self.depth + 1 })
+        value.serialize(ValueSerializer { access: self.access, depth: self.depth + 1 })
     }
 
     fn tagged(&mut self, variant: &str, content: Local<'s>) -> Converted<Local<'s>> {
@@ -49,34 +49,35 @@ impl<'w, 'a, 's> Writer<'w, 'a, 's> {
         Ok(record)
     }
 
-    fn array(self, length: usize, variant: Option<&'static str>) -> Converted<Parts<'w, 'a, 's>> {
-        Ok(Parts { whole: self.access.scope.array(length)?, writer: self, key: Local::NULL, variant })
+    fn array(self, length: usize, variant: Option<&'static str>) -> Converted<Compound<'w, 'a, 's>> {
+        Ok(Compound { whole: self.access.scope.array(length)?, serializer: self, key: Local::NULL, variant })
     }
 
-    fn record(self, fields: usize, variant: Option<&'static str>) -> Converted<Parts<'w, 'a, 's>> {
-        Ok(Parts { whole: self.access.scope.record(fields)?, writer: self, key: Local::NULL, variant })
+    fn record(self, fields: usize, variant: Option<&'static str>) -> Converted<Compound<'w, 'a, 's>> {
+        Ok(Compound { whole: self.access.scope.record(fields)?, serializer: self, key: Local::NULL, variant })
     }
 }
 
-impl<'s> Parts<'_, '_, 's> {
+impl<'s> Compound<'_, '_, 's> {
     fn element(&mut self, value: &(impl Serialize + ?Sized)) -> Converted<()> {
         let element =
-            self.writer.part(value).map_err(|error| error.under_index(self.whole.array_length().unwrap_or(0)))?;
-        Ok(self.writer.access.scope.push(self.whole, element)?)
+            self.serializer.part(value).map_err(|error| error.under_index(self.whole.array_length().unwrap_or(0)))?;
+        Ok(self.serializer.access.scope.push(self.whole, element)?)
     }
 
     fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Converted<()> {
-        let value = self.writer.part(value).map_err(|error| error.under_key(self.key, self.writer.access.scope))?;
-        set_field(self.whole, self.key, value, self.writer.access)
+        let value =
+            self.serializer.part(value).map_err(|error| error.under_key(self.key, self.serializer.access.scope))?;
+        set_field(self.whole, self.key, value, self.serializer.access)
     }
 
     fn field(&mut self, name: &str, value: &(impl Serialize + ?Sized)) -> Converted<()> {
-        self.key = self.writer.access.scope.text(name)?;
+        self.key = self.serializer.access.scope.text(name)?;
         self.value(value)
     }
 
     fn finish(mut self) -> Converted<Local<'s>> {
-        self.variant.map_or(Ok(self.whole), |variant| self.writer.tagged(variant, self.whole))
+        self.variant.map_or(Ok(self.whole), |variant| self.serializer.tagged(variant, self.whole))
     }
 }
 
@@ -88,16 +89,16 @@ macro_rules! scalars {
     )*};
 }
 
-impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
+impl<'w, 'a, 's> ser::Serializer for ValueSerializer<'w, 'a, 's> {
     type Ok = Local<'s>;
     type Error = ConversionError;
-    type SerializeSeq = Parts<'w, 'a, 's>;
-    type SerializeTuple = Parts<'w, 'a, 's>;
-    type SerializeTupleStruct = Parts<'w, 'a, 's>;
-    type SerializeTupleVariant = Parts<'w, 'a, 's>;
-    type SerializeMap = Parts<'w, 'a, 's>;
-    type SerializeStruct = Parts<'w, 'a, 's>;
-    type SerializeStructVariant = Parts<'w, 'a, 's>;
+    type SerializeSeq = Compound<'w, 'a, 's>;
+    type SerializeTuple = Compound<'w, 'a, 's>;
+    type SerializeTupleStruct = Compound<'w, 'a, 's>;
+    type SerializeTupleVariant = Compound<'w, 'a, 's>;
+    type SerializeMap = Compound<'w, 'a, 's>;
+    type SerializeStruct = Compound<'w, 'a, 's>;
+    type SerializeStructVariant = Compound<'w, 'a, 's>;
 
     scalars! {
         serialize_bool bool; serialize_char char; serialize_str &str; serialize_f32 f32; serialize_f64 f64;
@@ -144,15 +145,15 @@ impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
         self.tagged(variant, content)
     }
 
-    fn serialize_seq(self, length: Option<usize>) -> Converted<Parts<'w, 'a, 's>> {
+    fn serialize_seq(self, length: Option<usize>) -> Converted<Compound<'w, 'a, 's>> {
         self.array(length.unwrap_or(0), None)
     }
 
-    fn serialize_tuple(self, length: usize) -> Converted<Parts<'w, 'a, 's>> {
+    fn serialize_tuple(self, length: usize) -> Converted<Compound<'w, 'a, 's>> {
         self.array(length, None)
     }
 
-    fn serialize_tuple_struct(self, _: &str, length: usize) -> Converted<Parts<'w, 'a, 's>> {
+    fn serialize_tuple_struct(self, _: &str, length: usize) -> Converted<Compound<'w, 'a, 's>> {
         self.array(length, None)
     }
 
@@ -162,15 +163,15 @@ impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
         _: u32,
         variant: &'static str,
         length: usize,
-    ) -> Converted<Parts<'w, 'a, 's>> {
+    ) -> Converted<Compound<'w, 'a, 's>> {
         self.array(length, Some(variant))
     }
 
-    fn serialize_map(self, fields: Option<usize>) -> Converted<Parts<'w, 'a, 's>> {
+    fn serialize_map(self, fields: Option<usize>) -> Converted<Compound<'w, 'a, 's>> {
         self.record(fields.unwrap_or(0), None)
     }
 
-    fn serialize_struct(self, _: &str, fields: usize) -> Converted<Parts<'w, 'a, 's>> {
+    fn serialize_struct(self, _: &str, fields: usize) -> Converted<Compound<'w, 'a, 's>> {
         self.record(fields, None)
     }
 
@@ -180,7 +181,7 @@ impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
         _: u32,
         variant: &'static str,
         fields: usize,
-    ) -> Converted<Parts<'w, 'a, 's>> {
+    ) -> Converted<Compound<'w, 'a, 's>> {
         self.record(fields, Some(variant))
     }
 }
@@ -188,7 +189,7 @@ impl<'w, 'a, 's> ser::Serializer for Writer<'w, 'a, 's> {
 /// serde has a trait for each kind of compound, and they differ only in the method that adds a part.
 macro_rules! compounds {
     ($($trait:ident { $($methods:tt)* })*) => {$(
-        impl<'s> ser::$trait for Parts<'_, '_, 's> {
+        impl<'s> ser::$trait for Compound<'_, '_, 's> {
             type Ok = Local<'s>;
             type Error = ConversionError;
 
@@ -220,7 +221,7 @@ compounds! {
         adds!(serialize_value() by value);
 
         fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Converted<()> {
-            self.key = self.writer.part(key)?;
+            self.key = self.serializer.part(key)?;
             Ok(())
         }
     }

@@ -63,11 +63,11 @@ pub struct DecodeError {
     pub column: usize,
     /// The first byte at fault.
     pub byte: u8,
-    cause: Cause,
+    cause: LikelyCause,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Cause {
+enum LikelyCause {
     SingleByteEncoding,
     UnmarkedUtf16,
     BrokenUtf16,
@@ -80,12 +80,12 @@ impl DecodeError {
     /// The fault, its likely cause and the fix, without the place.
     pub fn message(&self) -> String {
         let fault = match self.cause {
-            Cause::SingleByteEncoding => "is not valid UTF-8, so the text is probably in Windows-1252 or Latin-1",
-            Cause::UnmarkedUtf16 => "suggests UTF-16 without a byte order mark, which cannot be read for sure",
-            Cause::BrokenUtf16 => "starts half of a UTF-16 character, so the text is damaged or cut short",
-            Cause::Utf32 => "starts the byte order mark of UTF-32, which is not supported",
-            Cause::Binary => "is not valid UTF-8, and this looks like binary data",
-            Cause::CutShort => "starts a character that never ends, so the text is cut short or in Windows-1252",
+            LikelyCause::SingleByteEncoding => "is not valid UTF-8, so the text is probably in Windows-1252 or Latin-1",
+            LikelyCause::UnmarkedUtf16 => "suggests UTF-16 without a byte order mark, which cannot be read for sure",
+            LikelyCause::BrokenUtf16 => "starts half of a UTF-16 character, so the text is damaged or cut short",
+            LikelyCause::Utf32 => "starts the byte order mark of UTF-32, which is not supported",
+            LikelyCause::Binary => "is not valid UTF-8, and this looks like binary data",
+            LikelyCause::CutShort => "starts a character that never ends, so the text is cut short or in Windows-1252",
         };
         format!("byte 0x{:02X} {fault}; save the text as UTF-8", self.byte)
     }
@@ -299,7 +299,7 @@ impl<R: BufRead> LineReader<R> {
         let text = match encoding {
             Encoding::Utf16(unit) => from_utf16(&bytes, unit, line),
             Encoding::Utf32 => match bytes.first() {
-                Some(&byte) => Err(DecodeError { line, column: 1, byte, cause: Cause::Utf32 }),
+                Some(&byte) => Err(DecodeError { line, column: 1, byte, cause: LikelyCause::Utf32 }),
                 None => Ok(String::new()),
             },
             Encoding::Unmarked if looks_like_utf16(&bytes) => Err(unmarked_utf16(&bytes, line)),
@@ -403,18 +403,18 @@ fn looks_like_utf16(line: &[u8]) -> bool {
 
 fn unmarked_utf16(bytes: &[u8], line: usize) -> DecodeError {
     let column = bytes.iter().take_while(|&&byte| byte != 0).count() + 1;
-    DecodeError { line, column, byte: 0, cause: Cause::UnmarkedUtf16 }
+    DecodeError { line, column, byte: 0, cause: LikelyCause::UnmarkedUtf16 }
 }
 
 fn from_utf8(bytes: Vec<u8>, line: usize, ended: bool) -> Result<String, DecodeError> {
     String::from_utf8(bytes).map_err(|error| {
         let (bytes, fault) = (error.as_bytes(), error.utf8_error());
         let cause = if bytes.iter().any(|&byte| matches!(byte, 0..=6 | 0x0e..=0x1a)) {
-            Cause::Binary
+            LikelyCause::Binary
         } else if fault.error_len().is_none() && !ended {
-            Cause::CutShort
+            LikelyCause::CutShort
         } else {
-            Cause::SingleByteEncoding
+            LikelyCause::SingleByteEncoding
         };
         let column = String::from_utf8_lossy(&bytes[..fault.valid_up_to()]).chars().count() + 1;
         DecodeError { line, column, byte: bytes[fault.valid_up_to()], cause }
@@ -429,9 +429,9 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, line: usize) -> Result<Str
     let (pairs, odd_byte) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
     for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        text.push(decoded.map_err(|_| error(&text, Cause::BrokenUtf16))?);
+        text.push(decoded.map_err(|_| error(&text, LikelyCause::BrokenUtf16))?);
     }
-    if odd_byte.is_empty() { Ok(text) } else { Err(error(&text, Cause::BrokenUtf16)) }
+    if odd_byte.is_empty() { Ok(text) } else { Err(error(&text, LikelyCause::BrokenUtf16)) }
 }
 
 #[cfg(test)]

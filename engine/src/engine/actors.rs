@@ -60,18 +60,18 @@ impl Engine {
 
     /// Starts a child, as `$start` does.
     pub fn start_actor(&mut self, program: &str) -> Result<Address> {
-        self.isolate.hosts_turn(|cx| Ok(Address(start(cx, &HOST.into(), program, None)?)))
+        self.isolate.run_host_turn(|cx| Ok(Address(start(cx, &HOST.into(), program, None)?)))
     }
 
     /// Sends a message, which has to convert to a record.
     pub fn send(&mut self, to: &Address, message: impl IntoValue) -> Result<()> {
-        self.isolate.hosts_turn(|cx| send_for_host(cx, to, message, false))
+        self.isolate.run_host_turn(|cx| send_for_host(cx, to, message, false))
     }
 
     /// Sends a message, and runs the actors until its reply comes. It is an error if none ever can.
     pub fn request<T: FromValue>(&mut self, to: &Address, message: impl IntoValue) -> Result<T> {
         self.isolate.require_between_turns()?;
-        self.isolate.hosts_turn(|cx| send_for_host(cx, to, message, true))?;
+        self.isolate.run_host_turn(|cx| send_for_host(cx, to, message, true))?;
         self.isolate.enter(Isolate::await_reply)
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Engine;
 use crate::convert::{FromArgument, for_each_arity};
 use crate::error::Result;
-use crate::host::{AsyncHostFn, HostFn, HostResult, Named, finish};
+use crate::host::{AsyncHostFn, HostFn, HostResult, NamedCallable, finish};
 use crate::isolate::Callable;
 use crate::value::Function;
 
@@ -75,14 +75,14 @@ impl Engine {
 
     /// Makes a closure a function value that is no global, to pass to a script.
     pub fn create_fn<Form>(&mut self, name: &str, function: impl HostFn<Form>) -> Result<Function> {
-        self.convert(Named(name, function.into_callable()))
+        self.convert(NamedCallable(name, function.into_callable()))
     }
 
     fn register(&mut self, name: &str, callable: Callable) {
         // The host's own functions are not the script's doing, so its limits must not make them go missing.
         self.isolate.without_limits(|isolate| {
             let _only_if_the_process_is_out_of_memory =
-                Engine::from_mut(isolate).set_global(name, Named(name, callable));
+                Engine::from_mut(isolate).set_global(name, NamedCallable(name, callable));
         });
     }
 }

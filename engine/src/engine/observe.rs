@@ -6,7 +6,7 @@ use pit_linker::inspect::Inspection;
 
 use super::Engine;
 use crate::convert::IntoValue;
-use crate::error::{File, Location, Result};
+use crate::error::{Location, Result, SourceFile};
 use crate::library::LinkEnvironment;
 use crate::profile::{Profile, Samples};
 use crate::script::Script;
@@ -81,7 +81,7 @@ impl Engine {
         let code = self.isolate.with_heap(|cx| Ok(function.into_value(&mut cx.access())?.function_code()))?;
         Ok(code.map(|(code, position)| {
             let unit = &code.image().unit;
-            File::of_unit(unit, code.source()).locate(unit.functions[position].span)
+            SourceFile::of_unit(unit, code.source()).locate(unit.functions[position].span)
         }))
     }
 

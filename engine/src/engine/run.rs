@@ -47,7 +47,7 @@ impl Engine {
     /// Runs a file of source or a compiled one. Unless the host has set a loader, `use` finds the file's package.
     pub fn run_file<T: FromValue>(&mut self, path: impl AsRef<Path>) -> Result<T> {
         let script = Script::from_file(&path).map_err(|error| self.add_link_errors(error))?;
-        if !self.isolate.realm.shared.settings().has_own_loader {
+        if !self.isolate.realm.shared.settings().has_host_loader {
             self.isolate.replace_loader(Arc::new(FileLoader::for_program(path)), false);
         }
         self.run(&script)

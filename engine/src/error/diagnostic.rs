@@ -54,23 +54,23 @@ pub struct Diagnostic {
 }
 
 /// What is known of the file that a span is in.
-pub(crate) struct File {
+pub(crate) struct SourceFile {
     name: String,
     source: Option<Arc<str>>,
     unit: Option<Arc<Unit>>,
 }
 
-impl File {
-    pub fn named(name: &str) -> File {
-        File { name: name.to_owned(), source: None, unit: None }
+impl SourceFile {
+    pub fn named(name: &str) -> SourceFile {
+        SourceFile { name: name.to_owned(), source: None, unit: None }
     }
 
-    pub fn of_source(name: &str, source: Arc<str>) -> File {
-        File { source: Some(source), ..File::named(name) }
+    pub fn of_source(name: &str, source: Arc<str>) -> SourceFile {
+        SourceFile { source: Some(source), ..SourceFile::named(name) }
     }
 
-    pub fn of_unit(unit: &Arc<Unit>, source: Option<&Arc<str>>) -> File {
-        File { name: unit.name.clone(), source: source.cloned(), unit: Some(Arc::clone(unit)) }
+    pub fn of_unit(unit: &Arc<Unit>, source: Option<&Arc<str>>) -> SourceFile {
+        SourceFile { name: unit.name.clone(), source: source.cloned(), unit: Some(Arc::clone(unit)) }
     }
 
     pub fn locate(&self, span: Span) -> Location {
@@ -124,7 +124,7 @@ impl Diagnostic {
         }
     }
 
-    pub(crate) fn of_problem(problem: Problem, file: &File) -> Diagnostic {
+    pub(crate) fn of_problem(problem: Problem, file: &SourceFile) -> Diagnostic {
         let Problem { kind, span, message, help, related } = problem;
         if kind == ProblemKind::Malformed {
             return Diagnostic { help, file: Some(file.name.clone()), ..Diagnostic::plain(message, None) };

@@ -4,7 +4,7 @@ use pit_linker::lexical::continues_name;
 use pit_linker::{Problem, Span};
 use pit_runtime::{Blame, Cause, Fault, Place};
 
-use super::{Diagnostic, Error, File, Frame, Location};
+use super::{Diagnostic, Error, Frame, Location, SourceFile};
 
 /// A mark quotes an operand of up to this many bytes.
 const LONGEST_QUOTE: usize = 48;
@@ -16,8 +16,8 @@ fn visible(places: &[Place]) -> impl Iterator<Item = &Place> {
     places.iter().filter(|place| place.code.image().unit.name != LIBRARY)
 }
 
-fn file_of(place: &Place) -> File {
-    File::of_unit(&place.code.image().unit, place.code.source())
+fn file_of(place: &Place) -> SourceFile {
+    SourceFile::of_unit(&place.code.image().unit, place.code.source())
 }
 
 fn locate(place: &Place) -> Location {

@@ -8,7 +8,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-pub(crate) use diagnostic::File;
+pub(crate) use diagnostic::SourceFile;
 pub use diagnostic::{Diagnostic, Frame, Location};
 pub(crate) use explain::LIBRARY;
 use pit_linker::{Globals, Problem, ProblemKind, UnitKind};
@@ -78,7 +78,7 @@ struct Details {
     message: String,
     is_unfinished: bool,
     /// The source that did not compile, until its names have been checked too.
-    rejected: Option<Box<Rejected>>,
+    rejected_source: Option<Box<RejectedSource>>,
     /// What ended the script: an engine error or a limit, or else a thrown value.
     fault: Option<Fault>,
     thrown: Option<Value>,
@@ -88,7 +88,7 @@ struct Details {
     trace: OnceLock<Vec<Frame>>,
 }
 
-struct Rejected {
+struct RejectedSource {
     name: String,
     source: Arc<str>,
     kind: UnitKind,
@@ -101,7 +101,7 @@ impl Details {
             kind,
             message,
             is_unfinished: false,
-            rejected: None,
+            rejected_source: None,
             fault: None,
             thrown: None,
             places: Vec::new(),
@@ -175,7 +175,7 @@ impl Error {
         Error::new(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn of_problems(problems: Vec<Problem>, file: &File) -> Error {
+    pub(crate) fn of_problems(problems: Vec<Problem>, file: &SourceFile) -> Error {
         let is_unfinished = problems.first().is_some_and(|problem| problem.kind == ProblemKind::Unfinished);
         Error::of_diagnostics(
             problems.into_iter().map(|problem| Diagnostic::of_problem(problem, file)).collect(),
@@ -184,9 +184,9 @@ impl Error {
     }
 
     pub(crate) fn of_source(problems: Vec<Problem>, name: &str, source: Arc<str>, kind: UnitKind) -> Error {
-        let mut error = Error::of_problems(problems, &File::of_source(name, Arc::clone(&source)));
+        let mut error = Error::of_problems(problems, &SourceFile::of_source(name, Arc::clone(&source)));
         if let Some(details) = Arc::get_mut(&mut error.0).filter(|details| !details.is_unfinished) {
-            details.rejected = Some(Box::new(Rejected { name: name.to_owned(), source, kind }));
+            details.rejected_source = Some(Box::new(RejectedSource { name: name.to_owned(), source, kind }));
         }
         error
     }
@@ -194,9 +194,9 @@ impl Error {
     /// Adds what linking would have found to an error of compiling. `globals_for` gives the names around such a unit.
     #[cold]
     pub(crate) fn with_link_errors<G: Globals>(self, globals_for: impl FnOnce(UnitKind) -> G) -> Error {
-        let Some(Rejected { name, source, kind }) = self.0.rejected.as_deref() else { return self };
+        let Some(RejectedSource { name, source, kind }) = self.0.rejected_source.as_deref() else { return self };
         match pit_frontend::survey(source, *kind, &globals_for(*kind)) {
-            Some(problems) => Error::of_problems(problems, &File::of_source(name, Arc::clone(source))),
+            Some(problems) => Error::of_problems(problems, &SourceFile::of_source(name, Arc::clone(source))),
             None => self,
         }
     }

@@ -4,7 +4,7 @@ use pit_runtime::{Fault, FaultKind, FunctionKind, Local, Reply};
 
 use crate::convert::{Access, ConversionError, Converted, FromArgument, IntoValue, for_each_arity};
 use crate::error::Error;
-use crate::isolate::{Callable, Completion, Context, Flow, Wait, WaitKind};
+use crate::isolate::{CallStatus, Callable, Completion, Context, Wait, WaitKind};
 
 /// A closure that a script can call. It has one of two forms, with up to twelve parameters:
 ///
@@ -30,7 +30,7 @@ pub trait AsyncHostFn<Form>: Send + 'static {
 /// script is passed on as it was, so a limit still cannot be caught.
 pub trait HostResult {
     #[doc(hidden)]
-    fn reply(self, cx: &mut Context) -> Flow;
+    fn reply(self, cx: &mut Context) -> CallStatus;
 }
 
 /// What a host function returns to make the script wait, until the host gives the result to [`Engine::supply`](crate::Engine::supply).
@@ -51,21 +51,21 @@ pub struct Suspend;
 
 impl<T: IntoValue> HostResult for T {
     #[inline]
-    fn reply(self, cx: &mut Context) -> Flow {
+    fn reply(self, cx: &mut Context) -> CallStatus {
         let result = self.into_value(&mut cx.access()).map_err(|error| error.about("the result of a host function"));
         cx.reply(result)
     }
 }
 
 impl HostResult for Suspend {
-    fn reply(self, _: &mut Context) -> Flow {
-        Flow::Suspended
+    fn reply(self, _: &mut Context) -> CallStatus {
+        CallStatus::Suspended
     }
 }
 
 impl<T: HostResult, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResult for Result<T, E> {
     #[inline]
-    fn reply(self, cx: &mut Context) -> Flow {
+    fn reply(self, cx: &mut Context) -> CallStatus {
         match self {
             Ok(result) => result.reply(cx),
             Err(error) => disrupt(&*error.into(), cx),
@@ -74,13 +74,13 @@ impl<T: HostResult, E: Into<Box<dyn std::error::Error + Send + Sync>>> HostResul
 }
 
 #[cold]
-fn disrupt(error: &(dyn std::error::Error + 'static), cx: &mut Context) -> Flow {
+fn disrupt(error: &(dyn std::error::Error + 'static), cx: &mut Context) -> CallStatus {
     let reply = match error.downcast_ref::<Error>() {
         Some(error) => error.to_reply(cx.scope),
         None => Reply::Fail(Fault::new(FaultKind::Host, error.to_string())),
     };
     cx.scope.reply(reply);
-    Flow::Answered
+    CallStatus::Answered
 }
 
 macro_rules! closures {
@@ -90,7 +90,7 @@ macro_rules! closures {
             Func: FnMut($($parameter),*) -> R + Send + 'static,
         {
             fn into_callable(mut self) -> Callable {
-                Callable::Direct(Box::new(move |cx| {
+                Callable::Leaf(Box::new(move |cx| {
                     let mut call = |_access: &mut Access| Ok(self($($parameter::from_argument($position, _access)?),*));
                     finish(call(&mut cx.access()), cx)
                 }))
@@ -104,7 +104,7 @@ macro_rules! closures {
             Fut: Future<Output: HostResult + Send> + Send + 'static,
         {
             fn into_callable(mut self) -> Callable {
-                Callable::Direct(Box::new(move |cx| {
+                Callable::Leaf(Box::new(move |cx| {
                     let mut call = |_access: &mut Access| Ok(self($($parameter::from_argument($position, _access)?),*));
                     call(&mut cx.access()).map_or_else(|error: ConversionError| cx.reply(Err(error)), wait_for)
                 }))
@@ -117,24 +117,24 @@ for_each_arity!(closures());
 
 /// Replies with a closure's result, unless its arguments did not fit.
 #[inline]
-pub(crate) fn finish(result: Converted<impl HostResult>, cx: &mut Context) -> Flow {
+pub(crate) fn finish(result: Converted<impl HostResult>, cx: &mut Context) -> CallStatus {
     match result {
         Ok(result) => result.reply(cx),
         Err(error) => cx.reply(Err::<Local, _>(error)),
     }
 }
 
-fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static) -> Flow {
-    Flow::Waits(Wait::new(WaitKind::Host, async {
+fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static) -> CallStatus {
+    CallStatus::Waits(Wait::new(WaitKind::Host, async {
         let result = future.await;
         Completion::new(|isolate| isolate.with_context(|cx| result.reply(cx)))
     }))
 }
 
 /// A function that is about to be put in a heap.
-pub(crate) struct Named<'a>(pub &'a str, pub Callable);
+pub(crate) struct NamedCallable<'a>(pub &'a str, pub Callable);
 
-impl IntoValue for Named<'_> {
+impl IntoValue for NamedCallable<'_> {
     fn into_value<'s>(self, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
         Ok(self.1.into_function(self.0, FunctionKind::Host, access.scope)?)
     }

@@ -5,7 +5,7 @@ mod module;
 mod object;
 
 pub use function::{AsyncHostFn, HostFn, HostResult, Suspend};
-pub(crate) use function::{Named, finish};
+pub(crate) use function::{NamedCallable, finish};
 pub use module::Module;
 pub(crate) use object::borrow;
 pub use object::{Class, HostObject, Method, Object};

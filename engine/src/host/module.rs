@@ -2,10 +2,10 @@
 
 use pit_runtime::Local;
 
-use super::function::{HostFn, Named};
+use super::function::{HostFn, NamedCallable};
 use crate::convert::{Access, Converted, IntoValue};
 
-type Make = Box<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Send + Sync>;
+type MemberMaker = Box<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Send + Sync>;
 
 /// Functions and values for `use`. Each actor that uses the module gets a clone of them.
 ///
@@ -20,7 +20,7 @@ type Make = Box<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Se
 /// ```
 #[derive(Default)]
 pub struct Module {
-    members: Vec<(String, Make)>,
+    members: Vec<(String, MemberMaker)>,
 }
 
 impl Module {
@@ -35,7 +35,7 @@ impl Module {
         let own_name = name.to_owned();
         self.members.push((
             name.to_owned(),
-            Box::new(move |access| Named(&own_name, function.clone().into_callable()).into_value(access)),
+            Box::new(move |access| NamedCallable(&own_name, function.clone().into_callable()).into_value(access)),
         ));
         self
     }

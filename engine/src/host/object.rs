@@ -8,7 +8,7 @@ use pit_runtime::{FunctionKind, Local, Type};
 use super::HostResult;
 use super::function::finish;
 use crate::convert::{Access, ConversionError, Converted, FromArgument, FromValue, IntoValue, for_each_arity};
-use crate::isolate::{Callable, Direct};
+use crate::isolate::{Callable, LeafFn};
 use crate::value::{Value, local_of};
 
 /// A Rust type that scripts can hold. A value of it moves into the engine, and is dropped when it is collected.
@@ -40,14 +40,14 @@ pub trait HostObject: Send + Sized + 'static {
 /// The methods and properties of a [`HostObject`].
 pub struct Class<T> {
     /// Methods, getters and setters, as the runtime wants them.
-    members: [Vec<(String, Direct)>; 3],
+    members: [Vec<(String, LeafFn)>; 3],
     object: PhantomData<fn(T)>,
 }
 
 /// A closure `FnMut(&mut T, A, B, …) -> R`, whose other parameters and result are as for a [`HostFn`](crate::HostFn).
 pub trait Method<T, Form>: Send + 'static {
     #[doc(hidden)]
-    fn into_direct(self) -> Direct;
+    fn into_leaf(self) -> LeafFn;
 }
 
 /// A handle to a [`HostObject`] that is in an engine. All that holds for a [`Value`] holds for it.
@@ -68,12 +68,12 @@ impl<T> std::fmt::Debug for Object<T> {
 impl<T: HostObject> Class<T> {
     /// Adds `object.name(…)`.
     pub fn method<Form>(&mut self, name: &str, method: impl Method<T, Form>) -> &mut Self {
-        self.add(0, name, method.into_direct())
+        self.add(0, name, method.into_leaf())
     }
 
     /// Adds reading `object.name`.
     pub fn getter<R: HostResult + 'static>(&mut self, name: &str, get: impl Fn(&T) -> R + Send + 'static) -> &mut Self {
-        self.add(1, name, Method::into_direct(move |this: &mut T| get(this)))
+        self.add(1, name, Method::into_leaf(move |this: &mut T| get(this)))
     }
 
     /// Adds `object.name = value`.
@@ -82,10 +82,10 @@ impl<T: HostObject> Class<T> {
         name: &str,
         set: impl FnMut(&mut T, V) -> R + Send + 'static,
     ) -> &mut Self {
-        self.add(2, name, Method::<T, fn(V) -> R>::into_direct(set))
+        self.add(2, name, Method::<T, fn(V) -> R>::into_leaf(set))
     }
 
-    fn add(&mut self, table: usize, name: &str, function: Direct) -> &mut Self {
+    fn add(&mut self, table: usize, name: &str, function: LeafFn) -> &mut Self {
         self.members[table].push((name.to_owned(), function));
         self
     }
@@ -105,7 +105,7 @@ macro_rules! methods {
         where
             Func: FnMut(&mut T, $($parameter),*) -> R + Send + 'static,
         {
-            fn into_direct(mut self) -> Direct {
+            fn into_leaf(mut self) -> LeafFn {
                 Box::new(move |cx| {
                     let mut call = |access: &mut Access| {
                         let _arguments = ($($parameter::from_argument($position, access)?,)*);
@@ -128,7 +128,7 @@ fn make_class<'s, T: HostObject>(access: &mut Access<'_, 's>) -> pit_runtime::Ou
     for members in class.members {
         let table = access.scope.record(members.len())?;
         for (name, function) in members {
-            let function = Callable::Direct(function).into_function(&name, FunctionKind::Host, access.scope)?;
+            let function = Callable::Leaf(function).into_function(&name, FunctionKind::Host, access.scope)?;
             access.scope.set_named(table, &name, function)?;
         }
         access.scope.push(tables, table)?;

@@ -8,7 +8,7 @@ use pit_runtime::{Fault, FaultKind, FunctionKind, HandleScope, Limit, Local, Out
 use super::{Context, Isolate, Wait};
 
 /// How a call out of the runtime has ended.
-pub enum Flow {
+pub enum CallStatus {
     Answered,
     /// The host will give the answer to [`Engine::supply`](crate::Engine::supply).
     Suspended,
@@ -16,21 +16,21 @@ pub enum Flow {
 }
 
 /// A function of the library that needs only the heap.
-pub(crate) type Builtin = for<'s> fn(&mut Context<'_, 's>) -> Outcome<Local<'s>>;
+pub(crate) type BuiltinFn = for<'s> fn(&mut Context<'_, 's>) -> Outcome<Local<'s>>;
 
 /// A function of the library that may have to wait.
-pub(crate) type Waiting = fn(&mut Context) -> Outcome<Flow>;
+pub(crate) type WaitingFn = fn(&mut Context) -> Outcome<CallStatus>;
 
-pub(crate) type Direct = Box<dyn FnMut(&mut Context) -> Flow + Send>;
+pub(crate) type LeafFn = Box<dyn FnMut(&mut Context) -> CallStatus + Send>;
 
 /// What a script calls when it calls out of the runtime.
 pub enum Callable {
-    Builtin(Builtin),
-    Waiting(Waiting),
+    Builtin(BuiltinFn),
+    Waiting(WaitingFn),
     /// One that has the heap. No script can run meanwhile, so it may change its own state.
-    Direct(Direct),
+    Leaf(LeafFn),
     /// One that has the whole isolate, and so can be called again before it returns.
-    Reentrant(Arc<dyn Fn(&mut Isolate) -> Flow + Send + Sync>),
+    Reentrant(Arc<dyn Fn(&mut Isolate) -> CallStatus + Send + Sync>),
 }
 
 impl Callable {
@@ -48,7 +48,7 @@ impl Callable {
 impl Isolate {
     /// Calls the host function that the script is waiting for.
     #[inline]
-    pub(super) fn answer(&mut self) -> Flow {
+    pub(super) fn answer(&mut self) -> CallStatus {
         let answered = self.with_context(|cx| {
             if cx.scope.machine().is_stopped() {
                 return Ok(cx.reply(Err(Limit::Interrupt)));
@@ -62,7 +62,7 @@ impl Isolate {
             };
             // The function goes back even after a panic, or one in a sink would take `print` away for good.
             let answered = catch_unwind(AssertUnwindSafe(|| match content.downcast_mut() {
-                Some(Callable::Direct(function)) => Ok(function(cx)),
+                Some(Callable::Leaf(function)) => Ok(function(cx)),
                 Some(Callable::Reentrant(function)) => Err(Arc::clone(function)),
                 Some(Callable::Builtin(function)) => {
                     let result = function(cx);

@@ -2,7 +2,7 @@
 
 use pit_runtime::{Fault, FunctionKind, HandleScope, Local, Outcome, Reply};
 
-use super::{CacheKey, Callable, Flow, Global, Isolate, Realm};
+use super::{CacheKey, CallStatus, Callable, Global, Isolate, Realm};
 use crate::convert::{Access, FromArgument, FromValue};
 use crate::value::local_of;
 
@@ -35,16 +35,16 @@ impl<'s> Context<'_, 's> {
 
     /// Ends the call of a host function.
     #[inline]
-    pub(crate) fn reply(&mut self, result: Result<Local<'s>, impl Into<Fault>>) -> Flow {
+    pub(crate) fn reply(&mut self, result: Result<Local<'s>, impl Into<Fault>>) -> CallStatus {
         match result {
             Ok(value) => self.scope.return_value(value),
             Err(fault) => self.scope.reply(Reply::Fail(fault.into())),
         }
-        Flow::Answered
+        CallStatus::Answered
     }
 
-    /// Ends the call of a [`Waiting`](super::Waiting) function that has not had to wait.
-    pub(crate) fn answer_now(&mut self, value: Local<'s>) -> Outcome<Flow> {
+    /// Ends the call of a [`WaitingFn`](super::WaitingFn) function that has not had to wait.
+    pub(crate) fn answer_now(&mut self, value: Local<'s>) -> Outcome<CallStatus> {
         Ok(self.reply(Outcome::Ok(value)))
     }
 
@@ -54,7 +54,7 @@ impl<'s> Context<'_, 's> {
     }
 
     /// What this heap has made under `key`. It is made now if need be.
-    pub(crate) fn once(
+    pub(crate) fn cached_or_make(
         &mut self,
         key: CacheKey,
         make: impl FnOnce(&mut Self) -> Outcome<Local<'s>>,
@@ -85,7 +85,7 @@ impl<'s> Context<'_, 's> {
             Global {
                 cell: self.scope.keep(cell),
                 is_constant: is_constant == Some(true),
-                is_hosts: is_constant.is_none(),
+                is_from_host: is_constant.is_none(),
             },
         );
         Ok(cell)

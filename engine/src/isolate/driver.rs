@@ -2,7 +2,7 @@
 
 use pit_runtime::{Failure, Fault, FaultKind, Reply, RunStatus};
 
-use super::{Flow, Isolate, Wait, WaitKind};
+use super::{CallStatus, Isolate, Wait, WaitKind};
 use crate::convert::FromValue;
 use crate::error::{Error, Result};
 
@@ -49,9 +49,9 @@ impl Isolate {
                     return DriveStatus::Paused;
                 }
                 RunStatus::HostCall => match self.answer() {
-                    Flow::Answered => {}
-                    flow => {
-                        if let Some(status) = self.follow(flow, can_park) {
+                    CallStatus::Answered => {}
+                    call_status => {
+                        if let Some(status) = self.settle_call(call_status, can_park) {
                             return status;
                         }
                     }
@@ -68,15 +68,15 @@ impl Isolate {
     }
 
     /// Sees a call through to its answer, or says why the caller has to take over.
-    pub(super) fn follow(&mut self, mut flow: Flow, can_park: bool) -> Option<DriveStatus> {
+    pub(super) fn settle_call(&mut self, mut call_status: CallStatus, can_park: bool) -> Option<DriveStatus> {
         loop {
-            flow = match flow {
-                Flow::Answered => return None,
-                Flow::Suspended => return Some(DriveStatus::Suspended),
-                Flow::Waits(wait) if can_park || wait.kind() == WaitKind::Host => {
+            call_status = match call_status {
+                CallStatus::Answered => return None,
+                CallStatus::Suspended => return Some(DriveStatus::Suspended),
+                CallStatus::Waits(wait) if can_park || wait.kind() == WaitKind::Host => {
                     return Some(DriveStatus::Waits(wait));
                 }
-                Flow::Waits(wait) => self.wait_in_place(wait),
+                CallStatus::Waits(wait) => self.wait_in_place(wait),
             };
         }
     }

@@ -60,11 +60,11 @@ impl Isolate {
             return result;
         }
         let result = result.map_err(|error| self.recover_from(error, limits));
-        let Err(loss) = self.realm.shared.output.finish() else { return result };
+        let Err(lost) = self.realm.shared.output.finish() else { return result };
         match result.as_ref().err().map(Error::kind) {
             // A script may choose its own code for a failure that it knows of.
-            Some(ErrorKind::Exit(code)) if code != 0 && !loss.is_news => result,
-            None | Some(ErrorKind::Exit(_)) => Err(Error::of_fault(loss.fault)),
+            Some(ErrorKind::Exit(code)) if code != 0 && !lost.is_unreported => result,
+            None | Some(ErrorKind::Exit(_)) => Err(Error::of_fault(lost.fault)),
             Some(_) => result,
         }
     }
@@ -83,7 +83,7 @@ impl Isolate {
 
     #[cold]
     fn recover_from(&mut self, error: Error, (fuel, timeout): (Option<u64>, Option<Duration>)) -> Error {
-        self.realm.loaded = None;
+        self.realm.pending_load = None;
         match error.kind() {
             ErrorKind::Limit(Limit::Interrupt) => self.realm.shared.set_interrupted(false),
             ErrorKind::Limit(Limit::Memory) => self.machine.collect_garbage(),
@@ -98,7 +98,7 @@ impl Isolate {
         let result = work(self);
         #[cfg(feature = "actors")]
         if self.realm.membership.is_member() && self.machine.depth() == 0 {
-            self.end_hosts_turn(result.as_ref().err());
+            self.end_host_turn(result.as_ref().err());
         }
         result
     }

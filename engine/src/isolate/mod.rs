@@ -25,8 +25,8 @@ mod wait;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use callable::{Builtin, Direct, Waiting};
-pub use callable::{Callable, Flow};
+pub(crate) use callable::{BuiltinFn, LeafFn, WaitingFn};
+pub use callable::{CallStatus, Callable};
 pub use context::Context;
 use hashbrown::HashMap;
 use pit_runtime::{Handle, Machine};
@@ -36,7 +36,7 @@ pub(crate) use turns::Until;
 pub(crate) use wait::{Completion, Wait, WaitKind};
 
 use crate::convert::ConversionState;
-use crate::modules::{Loaded, Loader};
+use crate::modules::{Loader, LoaderAnswer};
 use crate::shared::{Settings, Shared};
 use crate::system::sync::lock;
 
@@ -60,14 +60,14 @@ pub(crate) struct Realm {
     pub cache: HashMap<CacheKey, Handle>,
     pub conversions: ConversionState,
     /// What the `async` host function that has suspended the script is waiting for.
-    pub pending: Option<Wait>,
+    pub async_wait: Option<Wait>,
     /// The file that the loader has given for a `use` or `$start` which may yet be set back.
-    pub loaded: Option<Box<Loaded>>,
+    pub pending_load: Option<Box<LoaderAnswer>>,
     /// Whether other actors could use this thread while a call waits.
     pub shares_thread: bool,
     /// What the turn of its actor is parked on.
     #[cfg(feature = "actors")]
-    parked_on: Option<Wait>,
+    parked_wait: Option<Wait>,
     #[cfg(feature = "actors")]
     pub membership: crate::actors::Membership,
 }
@@ -88,7 +88,7 @@ pub(crate) enum CacheKey {
 pub(crate) struct Global {
     pub cell: Handle,
     pub is_constant: bool,
-    pub is_hosts: bool,
+    pub is_from_host: bool,
 }
 
 impl Isolate {
@@ -99,11 +99,11 @@ impl Isolate {
             globals: HashMap::new(),
             cache: HashMap::new(),
             conversions: ConversionState::default(),
-            pending: None,
-            loaded: None,
+            async_wait: None,
+            pending_load: None,
             shares_thread: false,
             #[cfg(feature = "actors")]
-            parked_on: None,
+            parked_wait: None,
             #[cfg(feature = "actors")]
             membership: crate::actors::Membership::default(),
         };
@@ -117,8 +117,8 @@ impl Isolate {
         settings.apply_to(&mut self.machine);
     }
 
-    pub(crate) fn replace_loader(&mut self, loader: Arc<dyn Loader>, is_hosts: bool) {
-        self.configure(|settings| (settings.loader, settings.has_own_loader) = (Some(loader), is_hosts));
+    pub(crate) fn replace_loader(&mut self, loader: Arc<dyn Loader>, is_from_host: bool) {
+        self.configure(|settings| (settings.loader, settings.has_host_loader) = (Some(loader), is_from_host));
         lock(&self.realm.shared.loader_cache).clear();
     }
 }

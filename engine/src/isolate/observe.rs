@@ -7,7 +7,7 @@ use pit_linker::escape;
 use pit_runtime::Outcome;
 
 use super::{Context, Isolate};
-use crate::profile::{DEEPEST, SAMPLE_PERIOD};
+use crate::profile::{MAX_SAMPLE_DEPTH, SAMPLE_PERIOD};
 use crate::system::sync::lock;
 use crate::value::brief;
 
@@ -21,7 +21,7 @@ impl Isolate {
         } else {
             let now = Instant::now();
             let time = last_sample.replace(now).map_or(SAMPLE_PERIOD, |last| now - last);
-            let calls = self.machine.trace(DEEPEST);
+            let calls = self.machine.trace(MAX_SAMPLE_DEPTH);
             lock(&self.realm.shared.observations).samples.add(&calls, time);
         }
     }

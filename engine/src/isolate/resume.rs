@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use pit_runtime::Slice;
 
 use super::driver::DriveStatus;
-use super::{Flow, Isolate};
+use super::{CallStatus, Isolate};
 use crate::convert::FromValue;
 use crate::error::{Error, Result};
 
@@ -82,7 +82,8 @@ impl Isolate {
                     DriveStatus::Returned => isolate.take_result().map(Progress::Done),
                     DriveStatus::Failed(failure) => Err(Error::of_failure(*failure, &mut isolate.machine)),
                     DriveStatus::Paused | DriveStatus::Overrun | DriveStatus::Suspended | DriveStatus::Waits(_) => {
-                        isolate.realm.pending = if let DriveStatus::Waits(wait) = status { Some(wait) } else { None };
+                        isolate.realm.async_wait =
+                            if let DriveStatus::Waits(wait) = status { Some(wait) } else { None };
                         isolate.run = Some(run);
                         Ok(if run.is_suspended { Progress::Suspended } else { Progress::Paused })
                     }
@@ -91,19 +92,19 @@ impl Isolate {
         })
     }
 
-    pub(crate) fn supply(&mut self, answer: impl FnOnce(&mut Isolate) -> Flow) -> Result<()> {
+    pub(crate) fn supply(&mut self, answer: impl FnOnce(&mut Isolate) -> CallStatus) -> Result<()> {
         self.require_idle("supply a result")?;
         let run = self.run.filter(|run| run.is_suspended).ok_or_else(|| Error::usage("no run is suspended"))?;
-        self.realm.pending = None;
+        self.realm.async_wait = None;
         self.enter(|isolate| {
-            isolate.run = Some(Run { is_suspended: !matches!(answer(isolate), Flow::Answered), ..run });
+            isolate.run = Some(Run { is_suspended: !matches!(answer(isolate), CallStatus::Answered), ..run });
             Ok(())
         })
     }
 
     pub(crate) fn cancel(&mut self) {
         if !self.is_busy && self.run.take().is_some() {
-            self.realm.pending = None;
+            self.realm.async_wait = None;
             self.machine.abandon();
             let _ = self.turn(|_| Err::<(), _>(Error::usage("the run was cancelled")));
         }
@@ -135,7 +136,7 @@ impl AwaitedRun<'_> {
             }
             // A future that is always ready lets no other task in, so the slice runs on across such waits.
             slice_left = slice_left.saturating_sub(self.0.machine.fuel_burnt() - before + FUEL_PER_WAIT);
-            match self.0.realm.pending.take() {
+            match self.0.realm.async_wait.take() {
                 Some(wait) => {
                     let completion = wait.end().await;
                     self.0.supply(|isolate| completion.deliver(isolate))?;
@@ -146,7 +147,7 @@ impl AwaitedRun<'_> {
                 None => {}
             }
             if slice_left == 0 {
-                give_way().await;
+                yield_now().await;
                 slice_left = ASYNC_SLICE;
             }
         }
@@ -154,7 +155,7 @@ impl AwaitedRun<'_> {
 }
 
 /// Lets the executor run other tasks once.
-async fn give_way() {
+async fn yield_now() {
     let mut has_waited = false;
     std::future::poll_fn(|context| {
         if std::mem::replace(&mut has_waited, true) {

@@ -15,13 +15,13 @@ use std::time::Duration;
 
 use pit_runtime::{Local, Outcome};
 
-use super::{Context, Flow, Isolate};
+use super::{CallStatus, Context, Isolate};
 use crate::shared::Shared;
 
 /// A call that has not been answered yet. It is one word, so that the result of every call fits in registers.
-pub struct Wait(Box<Pending>);
+pub struct Wait(Box<WaitInner>);
 
-struct Pending {
+struct WaitInner {
     kind: WaitKind,
     future: Pin<Box<dyn Future<Output = Completion> + Send>>,
 }
@@ -41,12 +41,12 @@ pub(crate) struct Completion {
     /// About how much fuel that burns, so that a large result does not hold up other actors.
     #[cfg_attr(not(feature = "actors"), expect(dead_code, reason = "only the scheduler asks"))]
     pub work: usize,
-    deliver: Box<dyn FnOnce(&mut Isolate) -> Flow + Send>,
+    deliver: Box<dyn FnOnce(&mut Isolate) -> CallStatus + Send>,
 }
 
 impl Wait {
     pub(crate) fn new(kind: WaitKind, future: impl Future<Output = Completion> + Send + 'static) -> Wait {
-        Wait(Box::new(Pending { kind, future: Box::pin(future) }))
+        Wait(Box::new(WaitInner { kind, future: Box::pin(future) }))
     }
 
     pub(crate) fn kind(&self) -> WaitKind {
@@ -63,7 +63,7 @@ impl Wait {
 }
 
 impl Completion {
-    pub fn new(deliver: impl FnOnce(&mut Isolate) -> Flow + Send + 'static) -> Completion {
+    pub fn new(deliver: impl FnOnce(&mut Isolate) -> CallStatus + Send + 'static) -> Completion {
         Completion { work: 0, deliver: Box::new(deliver) }
     }
 
@@ -80,26 +80,28 @@ impl Completion {
     /// Answers with a text.
     pub fn of_text(text: String) -> Completion {
         let work = text.len() / 8;
-        Completion::of(move |cx| cx.access().spend(text.len()).and_then(|()| cx.scope.text(&text))).taking(work)
+        Completion::of(move |cx| cx.access().charge_copy(text.len()).and_then(|()| cx.scope.text(&text)))
+            .with_work(work)
     }
 
     /// Answers with a blob.
     pub fn of_blob(bytes: Vec<u8>) -> Completion {
         let work = bytes.len() / 32;
-        Completion::of(move |cx| cx.access().spend(bytes.len()).and_then(|()| cx.scope.blob(&bytes))).taking(work)
+        Completion::of(move |cx| cx.access().charge_copy(bytes.len()).and_then(|()| cx.scope.blob(&bytes)))
+            .with_work(work)
     }
 
-    pub fn taking(self, work: usize) -> Completion {
+    pub fn with_work(self, work: usize) -> Completion {
         Completion { work, ..self }
     }
 
     /// Makes the call again from its start, now that it need not wait.
     pub fn again() -> Completion {
         // The machine still waits for an answer, so it asks for one again.
-        Completion::new(|_| Flow::Answered)
+        Completion::new(|_| CallStatus::Answered)
     }
 
-    pub fn deliver(self, isolate: &mut Isolate) -> Flow {
+    pub fn deliver(self, isolate: &mut Isolate) -> CallStatus {
         (self.deliver)(isolate)
     }
 }
@@ -120,7 +122,7 @@ impl Wake for Sleeper {
 impl Isolate {
     /// Sleeps on this thread until the wait is over or a limit is reached.
     #[cold]
-    pub(crate) fn wait_in_place(&mut self, mut wait: Wait) -> Flow {
+    pub(crate) fn wait_in_place(&mut self, mut wait: Wait) -> CallStatus {
         let sleeper = Arc::new(Sleeper { is_woken: false.into(), shared: Arc::clone(&self.realm.shared) });
         let (waker, shared) = (Waker::from(Arc::clone(&sleeper)), &sleeper.shared);
         loop {

@@ -69,7 +69,7 @@ fn overling<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
 }
 
 fn start_from(_: &str, origin: Arc<str>) -> Callable {
-    Callable::Direct(Box::new(move |cx| {
+    Callable::Leaf(Box::new(move |cx| {
         let started = optional_callback(cx, 0).and_then(|callback| {
             let name = path_argument(cx, 1, FaultKind::Module)?;
             start(cx, &origin, &name, callback)
@@ -163,7 +163,7 @@ fn delay<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
     let actor = cx.realm.own_actor();
     let (owner, ticket) = (actor.actor_ref.id, actor.set_timer(callback, TimerKind::Delay, delay)?);
     cx.scope.forbid_restart();
-    let cancel = Callable::Direct(Box::new(move |cx| {
+    let cancel = Callable::Leaf(Box::new(move |cx| {
         // The function can outlive its system, and a later one counts its tickets afresh.
         if let Some(actor) = cx.realm.membership.actor.as_mut().filter(|actor| actor.actor_ref.id == owner) {
             actor.cancel_timer(ticket);
@@ -179,10 +179,10 @@ fn clock<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
 }
 
 fn unneeded<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
-    let (callback, quiet) = (callback(cx, 0)?, seconds(cx, 1)?);
+    let (callback, period) = (callback(cx, 0)?, seconds(cx, 1)?);
     let actor = cx.realm.own_actor();
-    actor.quiet.get_or_insert_default();
-    actor.set_timer(callback, TimerKind::Unneeded(quiet), quiet).map(|_| Local::NULL)
+    actor.receive_timeouts.get_or_insert_default();
+    actor.set_timer(callback, TimerKind::Unneeded(period), period).map(|_| Local::NULL)
 }
 
 fn couple<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {

@@ -1,6 +1,6 @@
 //! The `fs` module.
 //!
-//! Each call is a [`Job`]. Where other actors could use the thread, the job runs on another one and its actor is parked.
+//! Each call is a [`FileJob`]. Where other actors could use the thread, the job runs on another one and its actor is parked.
 //! A job never blocks on a pipe: it says what it waits for, and is run again when that is ready.
 
 use std::fs::File;
@@ -15,7 +15,7 @@ use super::Functions;
 use super::arguments::{COPIES_OF_INPUT, path_argument, read_mode};
 use crate::convert::{Bytes, IntoValue};
 use crate::decode::{Mode, decode_as};
-use crate::isolate::{Completion, Context, Flow, Isolate, Wait, WaitKind};
+use crate::isolate::{CallStatus, Completion, Context, Isolate, Wait, WaitKind};
 use crate::system::files::{self, Replace};
 use crate::system::threads;
 
@@ -42,7 +42,7 @@ const PIECE_BYTES: usize = 16 << 20;
 const LEAST_GROWTH: usize = 4096;
 
 /// How far a job has got.
-enum Progress {
+enum JobStatus {
     Done(Completion),
     /// It goes on if a collection leaves room for so many more bytes.
     NeedsRoom(usize),
@@ -52,18 +52,18 @@ enum Progress {
 }
 
 /// Work on one path, which goes on from where it was each time that it is called.
-type Job = Box<dyn FnMut() -> Progress + Send>;
+type FileJob = Box<dyn FnMut() -> JobStatus + Send>;
 
-fn done(value: impl IntoValue + Send + 'static) -> Progress {
-    Progress::Done(Completion::of(|cx| Ok(value.into_value(&mut cx.access())?)))
+fn done(value: impl IntoValue + Send + 'static) -> JobStatus {
+    JobStatus::Done(Completion::of(|cx| Ok(value.into_value(&mut cx.access())?)))
 }
 
 /// Begins a job on the path that is the first argument.
 fn on_path(
     cx: &mut Context,
     action: &'static str,
-    mut work: impl FnMut(&Path) -> io::Result<Progress> + Send + 'static,
-) -> Outcome<Flow> {
+    mut work: impl FnMut(&Path) -> io::Result<JobStatus> + Send + 'static,
+) -> Outcome<CallStatus> {
     let path = path_argument(cx, 0, FaultKind::Io)?;
     cx.scope.charge(FUEL_PER_CALL)?;
     let job = move || {
@@ -72,20 +72,20 @@ fn on_path(
                 ErrorKind::OutOfMemory => Limit::Memory.into(),
                 _ => Fault::new(FaultKind::Io, format!("cannot {action} {path}: {error}")),
             };
-            Progress::Done(Completion::of(|_| Err(fault)))
+            JobStatus::Done(Completion::of(|_| Err(fault)))
         })
     };
     Ok(advance(cx, Box::new(job)))
 }
 
-fn advance(cx: &Context, mut job: Job) -> Flow {
+fn advance(cx: &Context, mut job: FileJob) -> CallStatus {
     // A system that ends waits a moment for its members, so that a write under way is not cut in half.
-    let member = cx.realm.shares_thread.then(|| cx.realm.shared.threads.add());
-    Flow::Waits(Wait::new(WaitKind::Finite, async move {
-        let (progress, job) = match member {
-            Some(member) => {
+    let guard = cx.realm.shares_thread.then(|| cx.realm.shared.threads.add());
+    CallStatus::Waits(Wait::new(WaitKind::Finite, async move {
+        let (status, job) = match guard {
+            Some(guard) => {
                 let work = move || {
-                    let _member = member;
+                    let _guard = guard;
                     (job(), job)
                 };
                 threads::blocking(work).await
@@ -93,15 +93,15 @@ fn advance(cx: &Context, mut job: Job) -> Flow {
             None => (job(), job),
         };
         let go_on = move |isolate: &mut Isolate| isolate.with_context(|cx| advance(cx, job));
-        match progress {
-            Progress::Done(completion) => completion,
-            Progress::Unfinished => Completion::new(go_on),
-            Progress::NeedsRoom(bytes) => Completion::new(move |isolate| match isolate.make_room(bytes) {
+        match status {
+            JobStatus::Done(completion) => completion,
+            JobStatus::Unfinished => Completion::new(go_on),
+            JobStatus::NeedsRoom(bytes) => Completion::new(move |isolate| match isolate.make_room(bytes) {
                 true => go_on(isolate),
                 false => isolate.with_context(|cx| cx.reply(Err(Limit::Memory))),
             }),
-            Progress::Blocked(blocked) => Completion::new(|_| {
-                Flow::Waits(Wait::new(WaitKind::OpenEnded, async {
+            JobStatus::Blocked(blocked) => Completion::new(|_| {
+                CallStatus::Waits(Wait::new(WaitKind::OpenEnded, async {
                     match blocked.await {
                         Ok(()) => Completion::new(go_on),
                         Err(error) => {
@@ -115,7 +115,7 @@ fn advance(cx: &Context, mut job: Job) -> Flow {
 }
 
 /// A read of a whole file, as a text in some mode or as a blob.
-struct Reading {
+struct FileRead {
     mode: Option<Mode>,
     /// The file once it is open, with its size if it is a regular one.
     file: Option<(Arc<File>, Option<usize>)>,
@@ -124,14 +124,14 @@ struct Reading {
     memory: Reservation,
 }
 
-fn read(cx: &mut Context, mode: Option<Mode>) -> Outcome<Flow> {
+fn read(cx: &mut Context, mode: Option<Mode>) -> Outcome<CallStatus> {
     let memory = Reservation::new(Arc::clone(&cx.realm.shared.budget));
-    let mut reading = Reading { mode, file: None, bytes: Vec::new(), memory };
-    on_path(cx, "read", move |path| reading.advance(path))
+    let mut file_read = FileRead { mode, file: None, bytes: Vec::new(), memory };
+    on_path(cx, "read", move |path| file_read.advance(path))
 }
 
-impl Reading {
-    fn advance(&mut self, path: &Path) -> io::Result<Progress> {
+impl FileRead {
+    fn advance(&mut self, path: &Path) -> io::Result<JobStatus> {
         let (file, size) = match self.file.clone() {
             Some(open) => open,
             None => {
@@ -142,17 +142,17 @@ impl Reading {
         };
         // A named pipe that has had no writer yet would read as empty.
         if size.is_none() && !platform::is_readable(&file) {
-            return Ok(Progress::Blocked(platform::readable(file)));
+            return Ok(JobStatus::Blocked(platform::readable(file)));
         }
         if let Some(needed) = self.grow(size)? {
-            return Ok(Progress::NeedsRoom(needed));
+            return Ok(JobStatus::NeedsRoom(needed));
         }
         let room = PIECE_BYTES.min(self.bytes.capacity() - self.bytes.len());
         match (&*file).take(room as u64).read_to_end(&mut self.bytes) {
             Ok(count) if count < room => self.finish(),
-            Ok(_) if size.is_some() => Ok(Progress::Unfinished),
+            Ok(_) if size.is_some() => Ok(JobStatus::Unfinished),
             Err(error) if error.kind() != ErrorKind::WouldBlock => Err(error),
-            _ => Ok(Progress::Blocked(platform::readable(file))),
+            _ => Ok(JobStatus::Blocked(platform::readable(file))),
         }
     }
 
@@ -175,17 +175,17 @@ impl Reading {
         Ok(None)
     }
 
-    fn finish(&mut self) -> io::Result<Progress> {
+    fn finish(&mut self) -> io::Result<JobStatus> {
         let bytes = std::mem::take(&mut self.bytes);
         self.memory.shrink(usize::MAX);
-        Ok(Progress::Done(match self.mode {
+        Ok(JobStatus::Done(match self.mode {
             Some(mode) => Completion::of_text(decode_as(&bytes, mode).map_err(io::Error::other)?),
             None => Completion::of_blob(bytes),
         }))
     }
 }
 
-fn write(cx: &mut Context, appends: bool) -> Outcome<Flow> {
+fn write(cx: &mut Context, appends: bool) -> Outcome<CallStatus> {
     let bytes = match cx.scope.argument(1).type_of() {
         Type::Blob => cx.argument::<Bytes>(1)?.0,
         _ => cx.argument::<String>(1)?.into_bytes(),
@@ -204,17 +204,22 @@ fn write(cx: &mut Context, appends: bool) -> Outcome<Flow> {
     })
 }
 
-fn write_to_pipe(path: &Path, pipe: &mut Option<Arc<File>>, bytes: &[u8], written: &mut usize) -> io::Result<Progress> {
+fn write_to_pipe(
+    path: &Path,
+    pipe: &mut Option<Arc<File>>,
+    bytes: &[u8],
+    written: &mut usize,
+) -> io::Result<JobStatus> {
     if pipe.is_none() {
         *pipe = platform::open_pipe(path)?.map(Arc::new);
     }
     // There is no way to poll for a reader to come, so opening is tried again after a pause.
-    let Some(pipe) = pipe else { return Ok(Progress::Blocked(platform::pause())) };
+    let Some(pipe) = pipe else { return Ok(JobStatus::Blocked(platform::pause())) };
     while *written < bytes.len() {
         match (&**pipe).write(&bytes[*written..]) {
             Ok(count) => *written += count,
             Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                return Ok(Progress::Blocked(platform::writable(Arc::clone(pipe))));
+                return Ok(JobStatus::Blocked(platform::writable(Arc::clone(pipe))));
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
@@ -223,14 +228,14 @@ fn write_to_pipe(path: &Path, pipe: &mut Option<Arc<File>>, bytes: &[u8], writte
     Ok(done(()))
 }
 
-fn list(path: &Path) -> io::Result<Progress> {
+fn list(path: &Path) -> io::Result<JobStatus> {
     let name = |entry: io::Result<std::fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
     let mut names: Vec<String> = path.read_dir()?.map(name).collect::<io::Result<_>>()?;
     names.sort_unstable();
     let work = names.len() * FUEL_PER_NAME;
     let completion =
         Completion::of(move |cx| cx.scope.charge(work).and_then(|()| Ok(names.into_value(&mut cx.access())?)));
-    Ok(Progress::Done(completion.taking(work)))
+    Ok(JobStatus::Done(completion.with_work(work)))
 }
 
 /// Removes a file, a link or an empty folder. One slip must not take a whole tree with it.

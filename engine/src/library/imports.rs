@@ -7,8 +7,8 @@ use pit_runtime::{Fault, FaultKind, HandleScope, Local, Outcome, Reply};
 use super::arguments::path_argument;
 use super::linking::{LinkEnvironment, add_link_errors, load};
 use super::{Functions, GRANTED_MODULES};
-use crate::isolate::{CacheKey, Callable, Context, Flow};
-use crate::modules::{Loaded, Request, compile_once};
+use crate::isolate::{CacheKey, CallStatus, Callable, Context};
+use crate::modules::{LoaderAnswer, Request, compile_once};
 use crate::script::{Script, ScriptKind, path_of};
 use crate::system::sync::lock;
 
@@ -17,25 +17,25 @@ const FUEL_PER_SEARCH: usize = 2048;
 
 /// The `use` of the file `origin`.
 pub(super) fn use_from(_: &str, origin: Arc<str>) -> Callable {
-    Callable::Direct(Box::new(move |cx| {
+    Callable::Leaf(Box::new(move |cx| {
         let reply = use_module(cx, &origin).unwrap_or_else(Reply::Fail);
         cx.scope.reply(reply);
-        Flow::Answered
+        CallStatus::Answered
     }))
 }
 
 fn use_module<'s>(cx: &mut Context<'_, 's>, origin: &Arc<str>) -> Outcome<Reply<'s>> {
     let name = path_argument(cx, 0, FaultKind::Module)?;
-    let hosts = cx.realm.shared.settings().modules.get(&name).cloned();
-    if let Some(module) = hosts {
+    let host_module = cx.realm.shared.settings().modules.get(&name).cloned();
+    if let Some(module) = host_module {
         cx.scope.forbid_restart();
-        return cx.once(CacheKey::Native(name.into()), |cx| Ok(module(&mut cx.access())?)).map(Reply::Return);
+        return cx.cached_or_make(CacheKey::Native(name.into()), |cx| Ok(module(&mut cx.access())?)).map(Reply::Return);
     }
     match find(cx, origin, &name, ScriptKind::Module)? {
         Some(script) => run_module(cx, &script),
         None => {
             let name = if name == "math" { "math/radians" } else { &name };
-            cx.once(CacheKey::Native(name.into()), |cx| core_module(cx, name)).map(Reply::Return)
+            cx.cached_or_make(CacheKey::Native(name.into()), |cx| core_module(cx, name)).map(Reply::Return)
         }
     }
 }
@@ -49,24 +49,25 @@ pub(super) fn find(cx: &mut Context, origin: &Arc<str>, name: &str, kind: Script
     }
     let Some(loader) = shared.settings().loader.clone() else { return Ok(None) };
     cx.scope.charge(FUEL_PER_SEARCH)?;
-    let loaded = match cx.realm.loaded.take().filter(|loaded| loaded.0 == key) {
-        Some(loaded) => loaded,
+    let answer = match cx.realm.pending_load.take().filter(|answer| answer.0 == key) {
+        Some(answer) => answer,
         None => {
             let path = path_of(origin);
             let from = path.to_string_lossy();
             let request = Request::new(name, kind, &from, &path);
-            Box::new(Loaded(key, loader.load(&request).map_err(|message| Fault::new(FaultKind::Module, message))?))
+            let source = loader.load(&request).map_err(|message| Fault::new(FaultKind::Module, message))?;
+            Box::new(LoaderAnswer(key, source))
         }
     };
-    let script = remember(cx, &loaded);
+    let script = remember(cx, &answer);
     if script.as_ref().is_err_and(|fault| fault.limit().is_some()) {
-        cx.realm.loaded = Some(loaded);
+        cx.realm.pending_load = Some(answer);
     }
     script
 }
 
 /// Compiles what a loader has given, and keeps the answer.
-fn remember(cx: &mut Context, Loaded(key, source): &Loaded) -> Outcome<Option<Script>> {
+fn remember(cx: &mut Context, LoaderAnswer(key, source): &LoaderAnswer) -> Outcome<Option<Script>> {
     let (_, name, kind) = key;
     let to_fault = |error| add_link_errors(cx.realm, error).to_fault();
     let script = source.as_ref().map(|source| compile_once(cx.scope, source, *kind, to_fault)).transpose()?;
@@ -129,7 +130,7 @@ fn run_module<'s>(cx: &mut Context<'_, 's>, script: &Script) -> Outcome<Reply<'s
     }
     let code = link(cx.scope, script, LinkEnvironment::new(cx.realm, script.unit().kind))?;
     cx.scope.forbid_restart();
-    let keep = Callable::Direct(Box::new(move |cx| {
+    let keep = Callable::Leaf(Box::new(move |cx| {
         let kept = keep_value(cx, &name);
         cx.reply(kept)
     }));
@@ -154,5 +155,5 @@ fn keep_value<'s>(cx: &mut Context<'_, 's>, name: &Arc<str>) -> Outcome<Local<'s
         let fault = Fault::new(FaultKind::Module, format!("the module {} returns nothing", path_of(name).display()));
         return Err(fault.with_help("end it with `return` and the value that it offers"));
     }
-    cx.once(CacheKey::File(Arc::clone(name)), |cx| cx.scope.stone(value).map(|()| value))
+    cx.cached_or_make(CacheKey::File(Arc::clone(name)), |cx| cx.scope.stone(value).map(|()| value))
 }

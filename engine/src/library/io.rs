@@ -12,7 +12,7 @@ use super::arguments::{COPIES_OF_INPUT, read_mode};
 use super::{Functions, print};
 use crate::convert::IntoValue;
 use crate::decode::{LineReader, Mode, ReadError};
-use crate::isolate::{Completion, Context, Flow, Wait, WaitKind};
+use crate::isolate::{CallStatus, Completion, Context, Wait, WaitKind};
 use crate::system::output::CONSOLE;
 use crate::system::sync::lock;
 use crate::system::threads::SharedJob;
@@ -34,10 +34,10 @@ const BUFFER_BYTES: usize = 64 << 10;
 /// A text of this size is put in the heap where that holds up no other actor.
 const LONG_TEXT_BYTES: usize = 1 << 20;
 
-type Input = LineReader<BufReader<Available>>;
+type StdinReader = LineReader<BufReader<NonBlockingStdin>>;
 
-static INPUT: LazyLock<Mutex<Input>> =
-    LazyLock::new(|| Mutex::new(LineReader::new(BufReader::with_capacity(BUFFER_BYTES, Available))));
+static STDIN: LazyLock<Mutex<StdinReader>> =
+    LazyLock::new(|| Mutex::new(LineReader::new(BufReader::with_capacity(BUFFER_BYTES, NonBlockingStdin))));
 
 /// Fills the standard library's buffer. Polling could not see what a host has left there, and would wait for more.
 static FILLER: LazyLock<Arc<SharedJob>> = LazyLock::new(Arc::default);
@@ -49,9 +49,9 @@ static IS_FILLED: AtomicBool = AtomicBool::new(false);
 static HAS_READ: AtomicBool = AtomicBool::new(false);
 
 /// Standard input, as far as it can be read without blocking.
-struct Available;
+struct NonBlockingStdin;
 
-impl Read for Available {
+impl Read for NonBlockingStdin {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if HAS_READ.swap(true, SeqCst) || !is_ready() {
             return Err(ErrorKind::WouldBlock.into());
@@ -71,7 +71,7 @@ async fn input_arrives() {
     }
     std::future::poll_fn(|context| {
         // With the lock, no read is under way that could take what the filler is about to find.
-        let _input = lock(&INPUT);
+        let _input = lock(&STDIN);
         if is_ready() {
             return Poll::Ready(());
         }
@@ -87,11 +87,14 @@ async fn input_arrives() {
     .await;
 }
 
-fn read(cx: &mut Context, take: fn(&mut Input, usize, Mode) -> Result<Option<String>, ReadError>) -> Outcome<Flow> {
+fn read(
+    cx: &mut Context,
+    take: fn(&mut StdinReader, usize, Mode) -> Result<Option<String>, ReadError>,
+) -> Outcome<CallStatus> {
     let mode = read_mode(cx, 0)?;
     let limit = cx.realm.shared.budget.memory_left() / COPIES_OF_INPUT;
     let taken = {
-        let mut input = lock(&INPUT);
+        let mut input = lock(&STDIN);
         HAS_READ.store(false, SeqCst);
         take(&mut input, limit, mode)
     };
@@ -99,7 +102,7 @@ fn read(cx: &mut Context, take: fn(&mut Input, usize, Mode) -> Result<Option<Str
         Ok(text) => text,
         Err(ReadError::Io(error)) if error.kind() == ErrorKind::WouldBlock => {
             cx.scope.refund();
-            return Ok(Flow::Waits(Wait::new(WaitKind::OpenEnded, async {
+            return Ok(CallStatus::Waits(Wait::new(WaitKind::OpenEnded, async {
                 input_arrives().await;
                 Completion::again()
             })));
@@ -112,7 +115,7 @@ fn read(cx: &mut Context, take: fn(&mut Input, usize, Mode) -> Result<Option<Str
     cx.scope.charge(FUEL_PER_READ)?;
     match text {
         Some(text) if text.len() >= LONG_TEXT_BYTES => {
-            Ok(Flow::Waits(Wait::new(WaitKind::Finite, async { Completion::of_text(text) })))
+            Ok(CallStatus::Waits(Wait::new(WaitKind::Finite, async { Completion::of_text(text) })))
         }
         text => text.into_value(&mut cx.access()).map_err(Fault::from).and_then(|text| cx.answer_now(text)),
     }

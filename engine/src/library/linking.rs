@@ -41,7 +41,7 @@ impl Globals for LinkEnvironment<'_> {
     fn lookup(&self, name: &str) -> Option<Provided> {
         let is_intrinsic = || pit_runtime::is_intrinsic(name) || super::exists(name);
         match self.globals.and_then(|globals| globals.get(name)) {
-            Some(global) if self.is_eval || global.is_hosts || !is_intrinsic() => {
+            Some(global) if self.is_eval || global.is_from_host || !is_intrinsic() => {
                 Some(if global.is_constant { Provided::Constant } else { Provided::Variable })
             }
             _ => is_intrinsic().then_some(Provided::Intrinsic),

@@ -20,19 +20,19 @@ use pit_runtime::{FunctionKind, Local, Outcome};
 pub(crate) use source::LibrarySource;
 
 use crate::convert::IntoValue;
-use crate::isolate::{Builtin, CacheKey, Callable, Context, Waiting};
+use crate::isolate::{BuiltinFn, CacheKey, Callable, Context, WaitingFn};
 use crate::shared::Grant;
 
 /// How an intrinsic comes into a heap.
 #[derive(Clone, Copy)]
 enum Definition {
     #[cfg(feature = "actors")]
-    Function(Builtin),
-    Waiting(Waiting),
+    Function(BuiltinFn),
+    Waiting(WaitingFn),
     /// A function of two parameters.
-    Proxy(Waiting),
+    Proxy(WaitingFn),
     /// A value, which this makes.
-    Value(Builtin),
+    Value(BuiltinFn),
     /// A function that this makes, given its name and the file that names it.
     PerFile(fn(&'static str, Arc<str>) -> Callable),
 }
@@ -45,7 +45,7 @@ const INTRINSICS: &[(&str, Definition)] = &[
 ];
 
 /// The functions of a core module, by name.
-type Functions = &'static [(&'static str, Waiting)];
+type Functions = &'static [(&'static str, WaitingFn)];
 
 /// The core modules that a host has to grant.
 const GRANTED_MODULES: [(&str, Grant, Functions); 3] =
@@ -77,11 +77,11 @@ fn make<'s>(cx: &mut Context<'_, 's>, name: &str, origin: &Arc<str>) -> Outcome<
         Definition::Value(make) => return make(cx),
         Definition::PerFile(make) => return cx.builtin(name, make(name, Arc::clone(origin))),
     };
-    cx.once(CacheKey::Intrinsic(name), |cx| function.into_function(name, kind, cx.scope))
+    cx.cached_or_make(CacheKey::Intrinsic(name), |cx| function.into_function(name, kind, cx.scope))
 }
 
 fn program_arguments<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
-    cx.once(CacheKey::Intrinsic("args"), |cx| {
+    cx.cached_or_make(CacheKey::Intrinsic("args"), |cx| {
         let arguments = cx.realm.shared.settings().arguments.clone();
         let array = arguments.into_value(&mut cx.access())?;
         cx.scope.stone(array).map(|()| array)

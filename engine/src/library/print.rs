@@ -6,7 +6,7 @@ use std::task::Poll;
 use pit_runtime::{HandleScope, Local, Outcome};
 
 use crate::error::describe_calls;
-use crate::isolate::{Completion, Context, Flow, Wait, WaitKind};
+use crate::isolate::{CallStatus, Completion, Context, Wait, WaitKind};
 use crate::system::output::{CONSOLE, ERROR, Written};
 
 /// Writing a line costs about as much as this many calls.
@@ -30,7 +30,7 @@ fn join<'s>(
             line = shown;
             continue;
         }
-        cx.access().spend(shown.len())?;
+        cx.access().charge_copy(shown.len())?;
         line.extend([if position > 0 { " " } else { "" }, &shown]);
     }
     line.reserve_exact(1);
@@ -38,13 +38,13 @@ fn join<'s>(
     Ok(line)
 }
 
-pub(super) fn print(cx: &mut Context) -> Outcome<Flow> {
+pub(super) fn print(cx: &mut Context) -> Outcome<CallStatus> {
     let count = cx.scope.argument_count();
     let line = join(String::new(), count, |scope, position| scope.display(scope.argument(position)), cx)?;
     write(cx, CONSOLE, &line)
 }
 
-pub(super) fn log(cx: &mut Context) -> Outcome<Flow> {
+pub(super) fn log(cx: &mut Context) -> Outcome<CallStatus> {
     let (channel, values) = (cx.scope.argument(0), cx.scope.argument(1));
     let (Some(channel), Some(count)) = (cx.scope.read_text(channel)?, values.array_length()) else {
         return cx.answer_now(Local::NULL);
@@ -65,7 +65,7 @@ pub(super) fn log(cx: &mut Context) -> Outcome<Flow> {
 }
 
 /// Writes `text`, and ends the call. If the reader is behind, the call waits until it has caught up.
-pub(super) fn write(cx: &mut Context, channel: &str, text: &str) -> Outcome<Flow> {
+pub(super) fn write(cx: &mut Context, channel: &str, text: &str) -> Outcome<CallStatus> {
     let shared = &cx.realm.shared;
     if !cx.realm.shares_thread {
         shared.output.write_and_wait(channel, text)?;
@@ -75,7 +75,7 @@ pub(super) fn write(cx: &mut Context, channel: &str, text: &str) -> Outcome<Flow
             Ok(Written::Backlog) => Poll::Pending,
             flushed => Poll::Ready(Completion::of(|_| flushed.map(|_| Local::NULL))),
         });
-        return Ok(Flow::Waits(Wait::new(WaitKind::Finite, flushed)));
+        return Ok(CallStatus::Waits(Wait::new(WaitKind::Finite, flushed)));
     }
     cx.answer_now(Local::NULL)
 }

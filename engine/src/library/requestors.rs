@@ -10,7 +10,7 @@ use pit_runtime::{Outcome, Reply};
 use super::actors::seconds;
 use super::source::LibrarySource;
 use crate::convert::ConversionError;
-use crate::isolate::{Callable, Context, Flow};
+use crate::isolate::{CallStatus, Callable, Context};
 use crate::value::{Function, local_of};
 
 static MAKERS: LibrarySource = LibrarySource::new("requestors", include_str!("requestors.cm"));
@@ -26,7 +26,7 @@ pub(super) fn maker(name: &'static str, _: Arc<str>) -> Callable {
             });
             cx.scope.reply(function.map_or_else(Reply::Fail, Reply::Forward));
         });
-        Flow::Answered
+        CallStatus::Answered
     }))
 }
 

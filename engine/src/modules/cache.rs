@@ -19,7 +19,7 @@ const MEMORY_PER_SOURCE_BYTE: usize = 64;
 pub(crate) type RequestKey = (Arc<str>, String, ScriptKind);
 
 /// A loader's answer that is not in the [`LoaderCache`] yet. If the call is set back, the loader need not be asked twice.
-pub(crate) struct Loaded(pub RequestKey, pub Option<Source>);
+pub(crate) struct LoaderAnswer(pub RequestKey, pub Option<Source>);
 
 /// The answers that one engine has had from its loader.
 pub(crate) struct LoaderCache {

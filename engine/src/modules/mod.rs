@@ -5,6 +5,6 @@ mod loader;
 mod manifest;
 mod packages;
 
-pub(crate) use cache::{Loaded, LoaderCache, compile_once};
+pub(crate) use cache::{LoaderAnswer, LoaderCache, compile_once};
 pub use loader::{Loader, Request, Source};
 pub use packages::FileLoader;

@@ -13,7 +13,7 @@ use pit_linker::{Globals, Problem, Provided, Unit, UnitKind, pitc};
 use pit_runtime::Code;
 
 use crate::decode::{clean, decode};
-use crate::error::{Error, ErrorKind, File, Result};
+use crate::error::{Error, ErrorKind, Result, SourceFile};
 use crate::profile::Observations;
 use crate::system::files::{self, Replace, read_at_most};
 use crate::system::sync::lock;
@@ -22,7 +22,7 @@ use crate::system::sync::lock;
 const MAX_FILE_BYTES: usize = 4 * pit_frontend::MAX_SOURCE_BYTES;
 
 /// How many linkings of one script are kept, for engines whose globals differ.
-const KEPT_LINKINGS: usize = 4;
+const LINK_CACHE_SIZE: usize = 4;
 
 /// What a script is for, which decides what its top level may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,11 +61,11 @@ pub(crate) struct Compiled {
     /// Where `use` starts from. For a compiled file that is where it lies, and not where its source did.
     origin: Arc<str>,
     compile_time: Duration,
-    linkings: Mutex<Vec<Linking>>,
+    link_cache: Mutex<Vec<LinkedCode>>,
 }
 
 /// Linked code, and what it takes the outside names to be.
-struct Linking {
+struct LinkedCode {
     code: Arc<Code>,
     assumed: Vec<(String, Option<Provided>)>,
 }
@@ -131,7 +131,8 @@ impl Script {
     pub(crate) fn from_bytes_at(kind: ScriptKind, path: &Path, bytes: &[u8]) -> Result<Script> {
         let (started, name) = (Instant::now(), &*path.to_string_lossy());
         if pitc::is_compiled(bytes) || name.ends_with(".pitc") {
-            let unit = pitc::decode(bytes).map_err(|problem| Error::of_problems(vec![problem], &File::named(name)))?;
+            let unit =
+                pitc::decode(bytes).map_err(|problem| Error::of_problems(vec![problem], &SourceFile::named(name)))?;
             return Ok(Script::of(unit, None, path, started));
         }
         Script::compile_at(kind, path, &decode(bytes).map_err(|error| Error::undecodable(name, &error))?)
@@ -169,7 +170,7 @@ impl Script {
 
     fn of(unit: Unit, source: Option<Arc<str>>, path: &Path, started: Instant) -> Script {
         let (unit, compile_time) = (Arc::new(unit), started.elapsed());
-        Script(Arc::new(Compiled { unit, source, origin: origin_of(path), compile_time, linkings: Mutex::default() }))
+        Script(Arc::new(Compiled { unit, source, origin: origin_of(path), compile_time, link_cache: Mutex::default() }))
     }
 
     pub(crate) fn unit(&self) -> &Arc<Unit> {
@@ -200,27 +201,27 @@ impl Script {
         optimized: bool,
         observations: &Mutex<Observations>,
     ) -> Result<Arc<Code>> {
-        let mut linkings = lock(&self.0.linkings);
-        let fits = |linking: &&Linking| {
-            linking.code.image().optimized == optimized
-                && linking.assumed.iter().all(|(name, provided)| environment.lookup(name) == *provided)
+        let mut link_cache = lock(&self.0.link_cache);
+        let fits = |linked: &&LinkedCode| {
+            linked.code.image().optimized == optimized
+                && linked.assumed.iter().all(|(name, provided)| environment.lookup(name) == *provided)
         };
-        if let Some(linking) = linkings.iter().find(fits) {
-            return Ok(Arc::clone(&linking.code));
+        if let Some(linked) = link_cache.iter().find(fits) {
+            return Ok(Arc::clone(&linked.code));
         }
         let (started, globals) = (Instant::now(), RecordingGlobals(environment, RefCell::default()));
         let image =
             pit_linker::link(&self.0.unit, &globals, optimized).map_err(|problems| self.link_error(problems))?;
         let code = Code::new(image, self.0.source.clone());
-        let compile_time = if linkings.is_empty() { self.0.compile_time } else { Duration::ZERO };
+        let compile_time = if link_cache.is_empty() { self.0.compile_time } else { Duration::ZERO };
         lock(observations).note_build(compile_time, started.elapsed());
-        linkings.truncate(KEPT_LINKINGS - 1);
-        linkings.insert(0, Linking { code: Arc::clone(&code), assumed: globals.1.into_inner() });
+        link_cache.truncate(LINK_CACHE_SIZE - 1);
+        link_cache.insert(0, LinkedCode { code: Arc::clone(&code), assumed: globals.1.into_inner() });
         Ok(code)
     }
 
-    pub(crate) fn file(&self) -> File {
-        File::of_unit(&self.0.unit, self.source())
+    pub(crate) fn file(&self) -> SourceFile {
+        SourceFile::of_unit(&self.0.unit, self.source())
     }
 
     pub(crate) fn link_error(&self, mut problems: Vec<Problem>) -> Error {

@@ -17,10 +17,10 @@ use super::threads;
 const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 10_000_000 };
 
 /// An open file, and what it is to become ready for.
-pub(crate) type Source = (Arc<dyn AsFd + Send + Sync>, Interest);
+pub(crate) type Subscription = (Arc<dyn AsFd + Send + Sync>, Interest);
 
 struct Reactor {
-    watches: BTreeMap<u64, (Option<Source>, Waker)>,
+    watches: BTreeMap<u64, (Option<Subscription>, Waker)>,
     last_key: u64,
     /// While the thread runs, a byte written here makes it look at the watches again.
     nudge: Option<PipeWriter>,
@@ -43,14 +43,14 @@ pub(crate) fn block_until_ready(file: &dyn AsFd, interest: Interest) {
 
 /// A future that ends when its source may be ready, or after a short pause if it has none.
 pub struct Readiness {
-    source: Option<Source>,
+    subscription: Option<Subscription>,
     /// Its watch, once it has been polled. The thread removes that when the wait is over.
     key: Option<u64>,
 }
 
 impl Readiness {
-    pub(crate) fn of(source: Option<Source>) -> Readiness {
-        Readiness { source, key: None }
+    pub(crate) fn of(subscription: Option<Subscription>) -> Readiness {
+        Readiness { subscription, key: None }
     }
 }
 
@@ -58,7 +58,7 @@ impl Future for Readiness {
     type Output = io::Result<()>;
 
     fn poll(mut self: Pin<&mut Readiness>, context: &mut Context) -> Poll<io::Result<()>> {
-        if self.source.as_ref().is_some_and(|(file, interest)| is_ready(&**file, *interest)) {
+        if self.subscription.as_ref().is_some_and(|(file, interest)| is_ready(&**file, *interest)) {
             return Poll::Ready(Ok(()));
         }
         let mut reactor = lock(&REACTOR);
@@ -74,7 +74,7 @@ impl Future for Readiness {
         }
         reactor.last_key += 1;
         let key = *self.key.insert(reactor.last_key);
-        reactor.watches.insert(key, (self.source.clone(), context.waker().clone()));
+        reactor.watches.insert(key, (self.subscription.clone(), context.waker().clone()));
         reactor.nudge();
         Poll::Pending
     }
@@ -112,8 +112,8 @@ fn run(mut nudged: PipeReader) {
         if std::mem::take(&mut reactor.is_nudged) {
             let _ = nudged.read_exact(&mut [0]);
         }
-        let watches: Vec<(u64, Option<Source>)> =
-            reactor.watches.iter().map(|(&key, (source, _))| (key, source.clone())).collect();
+        let watches: Vec<(u64, Option<Subscription>)> =
+            reactor.watches.iter().map(|(&key, (subscription, _))| (key, subscription.clone())).collect();
         drop(reactor);
         for key in poll_all(&nudged, &watches) {
             let watch = lock(&REACTOR).watches.remove(&key);
@@ -123,19 +123,19 @@ fn run(mut nudged: PipeReader) {
 }
 
 /// Sleeps until something happens, and gives the keys of the waits that are over.
-fn poll_all(nudged: &PipeReader, watches: &[(u64, Option<Source>)]) -> Vec<u64> {
-    let sources = watches.iter().filter_map(|(_, source)| source.as_ref());
+fn poll_all(nudged: &PipeReader, watches: &[(u64, Option<Subscription>)]) -> Vec<u64> {
+    let subscriptions = watches.iter().filter_map(|(_, subscription)| subscription.as_ref());
     let mut files: Vec<PollFd> =
-        sources.map(|(file, interest)| PollFd::from_borrowed_fd(file.as_fd(), *interest)).collect();
+        subscriptions.map(|(file, interest)| PollFd::from_borrowed_fd(file.as_fd(), *interest)).collect();
     let timeout = (files.len() < watches.len()).then_some(&PAUSE);
     files.push(PollFd::new(nudged, Interest::IN));
     // After a failure every wait is over, and finds out for itself whether its file is ready.
     let has_failed = poll(&mut files, timeout).is_err();
     let is_nudged = files.pop().is_some_and(|nudged| !nudged.revents().is_empty());
     let mut files = files.iter();
-    let mut is_over = |source: &Option<Source>| match source {
+    let mut is_over = |subscription: &Option<Subscription>| match subscription {
         Some(_) => files.next().is_some_and(|file| !file.revents().is_empty()),
         None => !is_nudged,
     };
-    watches.iter().filter(|(_, source)| is_over(source) || has_failed).map(|&(key, _)| key).collect()
+    watches.iter().filter(|(_, subscription)| is_over(subscription) || has_failed).map(|&(key, _)| key).collect()
 }

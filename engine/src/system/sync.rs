@@ -58,12 +58,12 @@ pub(crate) struct WaitGroup {
 }
 
 /// One member of a [`WaitGroup`], until it is dropped.
-pub(crate) struct Member(Arc<WaitGroup>);
+pub(crate) struct WaitGroupGuard(Arc<WaitGroup>);
 
 impl WaitGroup {
-    pub fn add(self: &Arc<WaitGroup>) -> Member {
+    pub fn add(self: &Arc<WaitGroup>) -> WaitGroupGuard {
         *lock(&self.count) += 1;
-        Member(Arc::clone(self))
+        WaitGroupGuard(Arc::clone(self))
     }
 
     #[cfg(feature = "actors")]
@@ -71,14 +71,14 @@ impl WaitGroup {
         *lock(&self.count) == 0
     }
 
-    /// Waits until it has no members, or for `patience`.
+    /// Waits until it has no members, or for `timeout`.
     #[cfg(feature = "actors")]
-    pub fn wait(&self, patience: Duration) {
-        drop(self.one_left.wait_timeout_while(lock(&self.count), patience, |count| *count > 0));
+    pub fn wait(&self, timeout: Duration) {
+        drop(self.one_left.wait_timeout_while(lock(&self.count), timeout, |count| *count > 0));
     }
 }
 
-impl Drop for Member {
+impl Drop for WaitGroupGuard {
     fn drop(&mut self) {
         *lock(&self.0.count) -= 1;
         self.0.one_left.notify_all();

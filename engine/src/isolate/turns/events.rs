@@ -32,15 +32,15 @@ pub(super) fn begin_turn(cx: &mut Context, allowance: Option<u64>) -> Outcome<Ha
                 let (receiver, message) = (local_of(cx.scope, receiver), open_message(cx, &message)?);
                 return cx.scope.begin_call(receiver, Local::NULL, &[message], true).map(|()| Handled::TurnBegun);
             }
-            None => actor.unreceived.push_back(message),
+            None => actor.stash.push_back(message),
         },
         Event::Reply(request, reply) => return on_reply(cx, request, Some(reply)),
         Event::NoReply(request) => return on_reply(cx, request, None),
-        Event::Greeting(child) => return on_news(cx, child, "greet", Some(("actor", Local::actor(child.0)))),
+        Event::Greeting(child) => return on_child_event(cx, child, "greet", Some(("actor", Local::actor(child.0)))),
         Event::ChildEnded(child, reason) => {
             let reason = reason.map(|reason| cx.scope.text(&reason)).transpose()?;
             let kind = if reason.is_some() { "disrupt" } else { "stop" };
-            let handled = on_news(cx, child, kind, reason.map(|reason| ("reason", reason)));
+            let handled = on_child_event(cx, child, kind, reason.map(|reason| ("reason", reason)));
             cx.realm.own_actor().children.remove(&child);
             return handled;
         }
@@ -56,7 +56,7 @@ pub(super) fn open_message<'s>(cx: &mut Context<'_, 's>, message: &Message) -> O
     let ticket = message.reply_to.map_or(0, |reply_to| {
         let actor = cx.realm.own_actor();
         let ticket = actor.new_ticket();
-        actor.owed.insert(ticket, reply_to);
+        actor.owed_replies.insert(ticket, reply_to);
         ticket
     });
     cx.scope.unpack(&message.parcel, Local::number(ticket as f64))
@@ -73,7 +73,7 @@ fn on_reply(cx: &mut Context, request: Ticket, reply: Option<Message>) -> Outcom
     let callback = match actor.requests.remove(&request) {
         Some(Some(callback)) => callback,
         Some(None) => {
-            actor.hosts_reply = Some(reply);
+            actor.host_reply = Some(reply);
             return Ok(Handled::Quietly);
         }
         None => return Ok(Handled::Quietly),
@@ -85,7 +85,7 @@ fn on_reply(cx: &mut Context, request: Ticket, reply: Option<Message>) -> Outcom
     call(cx, &callback, &arguments)
 }
 
-fn on_news<'s>(
+fn on_child_event<'s>(
     cx: &mut Context<'_, 's>,
     child: ActorId,
     kind: &str,
@@ -94,12 +94,12 @@ fn on_news<'s>(
     let Some(Some(callback)) = cx.realm.own_actor().children.get(&child).cloned() else {
         return Ok(Handled::Quietly);
     };
-    let (news, kind) = (cx.scope.record(2)?, cx.scope.text(kind)?);
+    let (record, kind) = (cx.scope.record(2)?, cx.scope.text(kind)?);
     for (name, value) in [("type", kind)].into_iter().chain(detail) {
-        cx.scope.set_named(news, name, value)?;
+        cx.scope.set_named(record, name, value)?;
     }
-    cx.scope.stone(news)?;
-    call(cx, &callback, &[news])
+    cx.scope.stone(record)?;
+    call(cx, &callback, &[record])
 }
 
 fn on_timer(cx: &mut Context, ticket: Ticket) -> Outcome<Handled> {

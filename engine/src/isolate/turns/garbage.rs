@@ -26,7 +26,7 @@ impl Isolate {
 
     /// Collects before a time in which this actor cannot answer a request, if its garbage could matter to the others.
     #[inline]
-    pub(super) fn trim_before_absence(&mut self) {
+    pub(super) fn collect_preemptively(&mut self) {
         let budget = self.machine.budget();
         if budget.memory_used() > budget.memory_limit() / NOTABLE_SHARE && self.machine.trimming_work().is_some() {
             self.machine.collect_garbage();

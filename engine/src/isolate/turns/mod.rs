@@ -14,7 +14,7 @@ pub(crate) use root::Until;
 use super::driver::DriveStatus;
 use super::{Isolate, Realm, Wait, WaitKind};
 use crate::actors::pacing::{self, FUEL_OF_SLOW_SLICE};
-use crate::actors::{Actor, Child, NoThread, Role, SliceEnd, StandIn, Worker};
+use crate::actors::{Actor, Child, NoThread, Role, SliceEnd, SpareWorker, Worker};
 use crate::error::{Error, Result};
 use crate::system::sync::lock;
 use crate::value::local_of;
@@ -55,7 +55,7 @@ impl Isolate {
     /// Runs a child where its pace says. Gives `None` if it has been passed to another thread.
     fn run_as_child(&mut self, worker: &mut Worker) -> Result<Option<SliceEnd>> {
         let actor = self.realm.own_actor();
-        let must_wait = match actor.pace.wants_own_thread() && worker.role != Role::Dedicated {
+        let must_wait = match actor.pace.wants_dedicated_thread() && worker.role != Role::Dedicated {
             false => actor.pace.sits_out(),
             true => match actor.system.pool.dedicate(&actor.system, &actor.actor_ref) {
                 Ok(()) => return Ok(None),
@@ -73,16 +73,16 @@ impl Isolate {
             return self.check_limits().map(|()| Some(end));
         }
         // A host that has asked for one thread has its functions called on that one alone.
-        let is_extra = matches!(worker.role, Role::Dedicated | Role::StandIn);
+        let is_extra = matches!(worker.role, Role::Dedicated | Role::Spare);
         self.realm.membership.must_not_call_host = is_extra && !actor.system.pool.has_threads();
         if worker.role == Role::Dedicated {
-            self.trim_before_absence();
+            self.collect_preemptively();
         }
         loop {
             let allowance = self.realm.own_actor().pace.allowance();
             let end = self.run_slice(allowance, true, worker)?;
             let actor = self.realm.own_actor();
-            if end != SliceEnd::Busy || worker.role != Role::Dedicated || !actor.pace.wants_own_thread() {
+            if end != SliceEnd::Busy || worker.role != Role::Dedicated || !actor.pace.wants_dedicated_thread() {
                 return Ok(Some(end));
             }
         }
@@ -93,13 +93,13 @@ impl Isolate {
         let root = self.realm.own_actor();
         root.system.share_next(worker);
         let is_only_thread = !root.children.is_empty() && !root.system.pool.has_threads() && root.has_real_clock();
-        let _stand_in = (is_only_thread && root.pace.wants_own_thread()).then(|| StandIn::start(&root.system));
+        let _spare = (is_only_thread && root.pace.wants_dedicated_thread()).then(|| SpareWorker::start(&root.system));
         let allowance = root.pace.allowance().filter(|_| is_only_thread);
         self.run_slice(allowance, is_only_thread, worker)
     }
 
     fn must_stop_turn(&mut self) -> bool {
-        let may_never_end = self.realm.parked_on.as_ref().is_some_and(|wait| wait.kind() == WaitKind::OpenEnded);
+        let may_never_end = self.realm.parked_wait.as_ref().is_some_and(|wait| wait.kind() == WaitKind::OpenEnded);
         self.realm.own_actor().must_stop_turn(may_never_end)
     }
 
@@ -114,7 +114,7 @@ impl Isolate {
         self.answer_room_request();
         let actor = self.realm.own_actor();
         let has_real_clock = actor.has_real_clock();
-        actor.is_on_hosts_thread = worker.role == Role::Host;
+        actor.is_on_host_thread = worker.role == Role::Host;
         if !actor.is_in_turn
             && let Some(end) = self.handle_event(allowance)?
         {
@@ -142,7 +142,7 @@ impl Isolate {
             DriveStatus::Returned => return Ok(self.end_turn(allowance, worker)),
             DriveStatus::Paused | DriveStatus::Overrun | DriveStatus::Failed(_) => SliceEnd::Busy,
             DriveStatus::Waits(wait) if wait.kind() != WaitKind::Host => {
-                self.realm.parked_on = Some(wait);
+                self.realm.parked_wait = Some(wait);
                 SliceEnd::Parked
             }
             DriveStatus::Suspended | DriveStatus::Waits(_) => {
@@ -185,7 +185,7 @@ impl Isolate {
         if let Some(failure) = actor.failure.take() {
             return DriveStatus::Failed(failure);
         }
-        let mut status = match self.realm.parked_on.take() {
+        let mut status = match self.realm.parked_wait.take() {
             Some(wait) => DriveStatus::Waits(wait),
             None => self.drive(can_park),
         };
@@ -226,12 +226,12 @@ impl Isolate {
         let polled = if wait.kind() == WaitKind::Host { Poll::Pending } else { wait.poll(&waker) };
         let Poll::Ready(completion) = polled else { return Some(DriveStatus::Waits(wait)) };
         if allowance.is_some_and(|allowance| completion.work as u64 > allowance) {
-            self.realm.parked_on = Some(Wait::new(WaitKind::Finite, async { completion }));
+            self.realm.parked_wait = Some(Wait::new(WaitKind::Finite, async { completion }));
             return Some(DriveStatus::Overrun);
         }
-        let flow = completion.deliver(self);
+        let call_status = completion.deliver(self);
         // A call that is still not answered is in the middle of a long transfer, and gives way between its pieces.
-        match self.follow(flow, true) {
+        match self.settle_call(call_status, true) {
             Some(DriveStatus::Waits(next)) => {
                 waker.wake();
                 Some(DriveStatus::Waits(next))
@@ -252,7 +252,7 @@ impl Isolate {
     #[inline]
     fn end_between_turns(&mut self, allowance: Option<u64>) -> SliceEnd {
         let (work, actor) = (self.machine.trimming_work(), self.realm.own_actor());
-        if actor.has_unreceived() {
+        if actor.can_unstash() {
             return SliceEnd::Busy;
         }
         if let Some(work) = work.filter(|_| lock(&actor.actor_ref.mailbox).events.is_empty()) {

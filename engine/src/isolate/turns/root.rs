@@ -37,7 +37,7 @@ impl Isolate {
     }
 
     /// Does the host's `work` as a turn of the root, so that what it sends leaves if it succeeds.
-    pub(crate) fn hosts_turn<T>(
+    pub(crate) fn run_host_turn<T>(
         &mut self,
         work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
     ) -> Result<T> {
@@ -45,8 +45,8 @@ impl Isolate {
     }
 
     /// Sends what a call from the host has asked to, or discards it after an error. A limit stops every actor.
-    pub(crate) fn end_hosts_turn(&mut self, error: Option<&Error>) {
-        self.trim_before_absence();
+    pub(crate) fn end_host_turn(&mut self, error: Option<&Error>) {
+        self.collect_preemptively();
         let (root, mut worker) = (self.realm.own_actor(), Worker::new(Role::Host));
         let ends_system = match error.map(Error::kind) {
             None => root.commit(&mut worker),
@@ -60,7 +60,7 @@ impl Isolate {
         if error.is_some() {
             root.discard_effects();
         }
-        if root.has_unreceived() {
+        if root.can_unstash() {
             root.system.wake(&root.actor_ref, &mut worker);
         }
         root.system.share_next(&mut worker);
@@ -80,10 +80,10 @@ impl Isolate {
 
     /// Runs the actors until the reply to the host's request comes.
     pub(crate) fn await_reply<T: FromValue>(&mut self) -> Result<T> {
-        let activity = self.run_actors_until(Until::Holds(|root| root.hosts_reply.is_some()));
+        let activity = self.run_actors_until(Until::Holds(|root| root.host_reply.is_some()));
         let reply = self.realm.membership.actor.as_mut().and_then(|root| {
             root.requests.retain(|_, callback| callback.is_some());
-            root.hosts_reply.take()
+            root.host_reply.take()
         });
         let reason = match (activity?, reply) {
             (_, Some(Some(reply))) => return self.read_message(&reply),
@@ -95,8 +95,8 @@ impl Isolate {
 
     /// Runs the actors until a message comes that no `$receiver` takes.
     pub(crate) fn await_message<T: FromValue>(&mut self) -> Result<Option<T>> {
-        self.run_actors_until(Until::Holds(|root| root.receiver.is_none() && !root.unreceived.is_empty()))?;
-        let message = self.realm.membership.actor.as_mut().and_then(|root| root.unreceived.pop_front());
+        self.run_actors_until(Until::Holds(|root| root.receiver.is_none() && !root.stash.is_empty()))?;
+        let message = self.realm.membership.actor.as_mut().and_then(|root| root.stash.pop_front());
         message.map(|message| self.read_message(&message)).transpose()
     }
 
@@ -111,7 +111,7 @@ impl Isolate {
             if root.is_in_turn {
                 self.machine.abandon();
             }
-            (self.realm.parked_on, self.realm.membership.has_stopped) = (None, true);
+            (self.realm.parked_wait, self.realm.membership.has_stopped) = (None, true);
         }
     }
 
@@ -167,7 +167,7 @@ impl Isolate {
                 }
                 _ if has_worked => {}
                 _ if system.is_idle() || system.shared.clock.is_supplied() => return Ok(system.activity()),
-                _ => wait(system, &root).map_err(Error::of_fault)?,
+                _ => sleep_until_work(system, &root).map_err(Error::of_fault)?,
             }
             system.fire_timers(worker);
         }
@@ -175,12 +175,12 @@ impl Isolate {
 }
 
 /// Sleeps until the host's thread may have something to do.
-fn wait(system: &ActorSystem, root: &ActorRef) -> pit_runtime::Outcome<()> {
+fn sleep_until_work(system: &ActorSystem, root: &ActorRef) -> pit_runtime::Outcome<()> {
     let shared = &system.shared;
     shared.flush_soon()?;
     shared.budget.check()?;
     shared.work_signal.wait(|| {
-        let timer = system.timers.wait(&shared.clock);
+        let timer = system.timers.time_until_next(&shared.clock);
         let may_be_idle = timer.is_none() && !system.is_anyone_scheduled();
         if may_be_idle
             || system.is_root_ready()

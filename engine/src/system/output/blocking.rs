@@ -17,14 +17,14 @@ impl Writer {
 
     pub fn is_terminal(&self) -> bool {
         static IS_TERMINAL: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| io::stdout().is_terminal());
-        self.0 == Stream::Output && *IS_TERMINAL
+        self.0 == Stream::Stdout && *IS_TERMINAL
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut stdout = io::stdout().lock();
         match self.0 {
-            Stream::Output => stdout.write_all(bytes).and_then(|()| stdout.flush())?,
-            Stream::Error => {
+            Stream::Stdout => stdout.write_all(bytes).and_then(|()| stdout.flush())?,
+            Stream::Stderr => {
                 let _ = stdout.flush();
                 io::stderr().write_all(bytes)?;
             }

@@ -68,10 +68,10 @@ pub(crate) enum Written {
 
 /// Output that could not be written during a call from the host.
 #[derive(Debug)]
-pub(crate) struct Loss {
+pub(crate) struct LostOutput {
     pub fault: Fault,
     /// Whether it is a real failure, and no script has been told of it.
-    pub is_news: bool,
+    pub is_unreported: bool,
 }
 
 /// Where an engine's text goes, behind the lock that keeps the lines of actors apart.
@@ -80,7 +80,7 @@ pub(crate) struct Loss {
 /// that neither a script nor a careless caller can make lost output look like success.
 #[derive(Default)]
 pub(crate) struct Output {
-    state: Mutex<State>,
+    state: Mutex<OutputState>,
     /// Whether there is text to write, or a failure to report.
     needs_flush: AtomicBool,
     /// Whether anything has been printed that [`Output::finish`] has not seen to.
@@ -88,7 +88,7 @@ pub(crate) struct Output {
 }
 
 #[derive(Default)]
-struct State {
+struct OutputState {
     /// `None` until something is printed or the host sets a sink.
     target: Option<Target>,
     has_unflushed_text: bool,
@@ -97,8 +97,8 @@ struct State {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stream {
-    Output,
-    Error,
+    Stdout,
+    Stderr,
 }
 
 enum Target {
@@ -125,8 +125,8 @@ impl Failures {
 
     fn note_stream(&mut self, stream: Stream, error: io::Error) {
         self.note(match stream {
-            Stream::Output => failure(error),
-            Stream::Error => Fault::new(FaultKind::Io, format!("cannot write to standard error: {error}")),
+            Stream::Stdout => failure(error),
+            Stream::Stderr => Fault::new(FaultKind::Io, format!("cannot write to standard error: {error}")),
         });
     }
 
@@ -143,14 +143,14 @@ impl Output {
 
     /// Queues text, and writes what is due as far as that can be done without blocking. A host's sink is simply called.
     pub fn write(&self, channel: &str, text: &str) -> Outcome<Written> {
-        let State { target, has_unflushed_text, failures } = &mut *lock(&self.state);
+        let OutputState { target, has_unflushed_text, failures } = &mut *lock(&self.state);
         *has_unflushed_text = true;
         self.needs_flush.store(true, Relaxed);
         self.is_in_use.store(true, Relaxed);
         let is_blocked = match target.get_or_insert_with(|| Target::Streams(Queue::default())) {
             Target::Host(sink) => sink.write(channel, text).map(|()| false).map_err(failure)?,
             Target::Streams(queue) => {
-                let stream = if channel == CONSOLE { Stream::Output } else { Stream::Error };
+                let stream = if channel == CONSOLE { Stream::Stdout } else { Stream::Stderr };
                 queue.write(stream, text.as_bytes(), failures)
             }
         };
@@ -193,11 +193,11 @@ impl Output {
 
     /// Flushes at the end of the host's call, and fails if any output has been lost since the last such end.
     #[inline]
-    pub fn finish(&self) -> Result<(), Loss> {
+    pub fn finish(&self) -> Result<(), LostOutput> {
         if self.is_in_use.load(Acquire) { self.finish_used() } else { Ok(()) }
     }
 
-    fn finish_used(&self) -> Result<(), Loss> {
+    fn finish_used(&self) -> Result<(), LostOutput> {
         let mut state = self.write_out();
         if let Some(Target::Streams(queue)) = &mut state.target {
             queue.rest();
@@ -205,11 +205,11 @@ impl Output {
         self.needs_flush.store(state.has_unflushed_text, Release);
         self.is_in_use.store(state.has_unflushed_text, Release);
         let Failures { unreported, kept } = std::mem::take(&mut state.failures);
-        let is_news = unreported.is_some_and(|fault| fault.limit().is_none());
-        kept.map_or(Ok(()), |fault| Err(Loss { fault, is_news }))
+        let is_unreported = unreported.is_some_and(|fault| fault.limit().is_none());
+        kept.map_or(Ok(()), |fault| Err(LostOutput { fault, is_unreported }))
     }
 
-    fn write_out(&self) -> MutexGuard<'_, State> {
+    fn write_out(&self) -> MutexGuard<'_, OutputState> {
         // Text that others queue meanwhile is theirs to wait for, or this might never end.
         let mut goal = None;
         loop {
@@ -221,8 +221,8 @@ impl Output {
     }
 
     /// Writes up to the position `goal`, which is set to the queue's end at first. Gives the stream that is in the way.
-    fn advance(&self, state: &mut State, goal: &mut Option<u64>) -> Option<Stream> {
-        let State { target, has_unflushed_text, failures } = state;
+    fn advance(&self, state: &mut OutputState, goal: &mut Option<u64>) -> Option<Stream> {
+        let OutputState { target, has_unflushed_text, failures } = state;
         let (full, is_empty) = match target.as_mut().filter(|_| *has_unflushed_text) {
             None => (None, true),
             Some(Target::Host(sink)) => {

@@ -53,7 +53,7 @@ impl Writers {
 impl Queue {
     /// Adds text and writes what is due. Says whether any of that is left, because a stream is full.
     pub fn write(&mut self, stream: Stream, mut bytes: &[u8], failures: &mut Failures) -> bool {
-        if stream == Stream::Output && bytes.len() <= BUFFER_BYTES && !self.writers.of(stream).is_terminal() {
+        if stream == Stream::Stdout && bytes.len() <= BUFFER_BYTES && !self.writers.of(stream).is_terminal() {
             self.push(stream, bytes);
             if self.chunks.back().is_some_and(|last| last.bytes.len() > BUFFER_BYTES) {
                 self.make_due();

@@ -33,8 +33,8 @@ impl Stream {
 
     fn descriptor(self) -> BorrowedFd<'static> {
         match self {
-            Stream::Output => rustix::stdio::stdout(),
-            Stream::Error => rustix::stdio::stderr(),
+            Stream::Stdout => rustix::stdio::stdout(),
+            Stream::Stderr => rustix::stdio::stderr(),
         }
     }
 }
@@ -80,7 +80,7 @@ impl Writer {
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // What the host has printed comes first. A `println!` that is blocked holds the lock, so poll before locking.
         let mut lock = None;
-        if self.stream == Stream::Output {
+        if self.stream == Stream::Stdout {
             if !matches!(self.device, Device::File) && self.stream.is_full() {
                 return Ok(0);
             }
@@ -88,7 +88,7 @@ impl Writer {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(0),
                 flushed => flushed?,
             }
-        } else if !std::mem::replace(&mut self.has_flushed_host, true) && !Stream::Output.is_full() {
+        } else if !std::mem::replace(&mut self.has_flushed_host, true) && !Stream::Stdout.is_full() {
             let _ = io::stdout().flush();
         }
         let mut written = 0;
