@@ -42,7 +42,7 @@ impl Isolate {
     /// Sets up the run that `begin` begins. It is the only call under way, so the machine's depth is then 1.
     pub(crate) fn start_run(&mut self, begin: impl FnOnce(&mut Isolate) -> Result<()>) -> Result<()> {
         self.require_idle("start a run")?;
-        if self.run.is_some() {
+        if self.current_run().is_some() {
             return Err(Error::usage(
                 "a run is under way: resume it to its end, or cancel it, before starting another",
             ));
@@ -58,7 +58,7 @@ impl Isolate {
 
     pub(crate) fn resume<T: FromValue>(&mut self, fuel: u64, timeout: Option<Duration>) -> Result<Progress<T>> {
         self.require_idle("resume a run")?;
-        let mut run = self.run.ok_or_else(|| Error::usage("there is no run to resume: start one first"))?;
+        let mut run = self.current_run().ok_or_else(|| Error::usage("there is no run to resume: start one first"))?;
         if run.is_suspended {
             return Ok(Progress::Suspended);
         }
@@ -94,7 +94,8 @@ impl Isolate {
 
     pub(crate) fn supply(&mut self, answer: impl FnOnce(&mut Isolate) -> CallStatus) -> Result<()> {
         self.require_idle("supply a result")?;
-        let run = self.run.filter(|run| run.is_suspended).ok_or_else(|| Error::usage("no run is suspended"))?;
+        let run =
+            self.current_run().filter(|run| run.is_suspended).ok_or_else(|| Error::usage("no run is suspended"))?;
         self.realm.async_wait = None;
         self.enter(|isolate| {
             isolate.run = Some(Run { is_suspended: !matches!(answer(isolate), CallStatus::Answered), ..run });
@@ -103,11 +104,17 @@ impl Isolate {
     }
 
     pub(crate) fn cancel(&mut self) {
-        if !self.is_busy && self.run.take().is_some() {
-            self.realm.async_wait = None;
+        if !self.is_busy && self.current_run().is_some() {
+            (self.run, self.realm.async_wait) = (None, None);
             self.machine.abandon();
             let _ = self.turn(|_| Err::<(), _>(Error::usage("the run was cancelled")));
         }
+    }
+
+    /// The run, if its call is still under way. A host function may swap its engine for another that has a run, and the
+    /// caller of that function then drives the run's call to its end.
+    fn current_run(&self) -> Option<Run> {
+        self.run.filter(|_| self.machine.depth() == 1)
     }
 
     /// Goes on with the run to its end, as a future. Dropping the future cancels the run.
