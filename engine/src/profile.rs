@@ -10,10 +10,10 @@ use pit_runtime::{Code, Place};
 /// A sample looks at this many calls, from the innermost out.
 pub(crate) const MAX_SAMPLE_DEPTH: usize = 200;
 
-/// How often the profiler looks.
+/// How often the profiler takes a sample.
 pub(crate) const SAMPLE_PERIOD: Duration = Duration::from_micros(500);
 
-/// What all the actors of an engine add to.
+/// The timings and samples of one engine, which all its actors add to.
 #[derive(Default)]
 pub(crate) struct Observations {
     pub compile_time: Duration,
@@ -72,13 +72,13 @@ pub struct LineProfile {
     pub time: Duration,
 }
 
-/// The position of some code among [`Samples::codes`], and a function or a line of it.
+/// An index into [`Samples::codes`], and a function index or a line number within that code.
 type SampleKey = (usize, usize);
 
 #[derive(Default)]
 pub(crate) struct Samples {
     codes: Vec<Arc<Code>>,
-    /// By the address of the code, which stays its own as long as it is kept here.
+    /// The index in `codes` for the address of each code. No address is reused, since `codes` keeps the code alive.
     positions: HashMap<usize, usize>,
     stacks: HashMap<Vec<SampleKey>, Duration>,
     lines: HashMap<SampleKey, Duration>,

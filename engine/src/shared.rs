@@ -31,15 +31,17 @@ pub enum Grant {
 /// Makes the value of a host's module in one heap.
 pub(crate) type ModuleMaker = Arc<dyn for<'s> Fn(&mut Access<'_, 's>) -> Converted<Local<'s>> + Send + Sync>;
 
+/// The limits, output, settings and caches of one engine. Each of its isolates holds a reference.
 pub(crate) struct Shared {
     pub budget: Arc<Budget>,
     pub output: Output,
     /// Where threads that run actors sleep when they have none to run.
     pub work_signal: EventCount,
-    /// Where threads sleep that wait in place.
+    /// Where a thread sleeps while its call waits, if it cannot park the actor instead.
     pub wait_signal: EventCount,
     /// The threads that run this engine's actors, or do their work on files.
     pub threads: Arc<WaitGroup>,
+    /// Writes the output that a full stream did not take at once.
     flusher: Arc<SharedJob>,
     #[cfg(feature = "actors")]
     pub clock: crate::system::clock::Clock,
@@ -48,6 +50,7 @@ pub(crate) struct Shared {
     pub observations: Mutex<Observations>,
 }
 
+/// What the host has configured, for the root and for every child.
 #[derive(Default)]
 pub(crate) struct Settings {
     pub skips_optimizer: bool,
@@ -59,7 +62,7 @@ pub(crate) struct Settings {
     pub arguments: Vec<String>,
     pub log_channels: Vec<String>,
     pub loader: Option<Arc<dyn Loader>>,
-    /// Whether the host chose the loader, and not `run_file`.
+    /// Whether the host set the loader. `run_file` replaces only a loader that the host did not set.
     pub has_host_loader: bool,
     pub modules: HashMap<String, ModuleMaker>,
     #[cfg(feature = "actors")]
@@ -103,7 +106,7 @@ impl Shared {
         self.poll_flush(None).map(drop)
     }
 
-    /// The same, and after a backlog `waker` is woken when that thread is done.
+    /// As [`Shared::flush_soon`]. After a backlog, `waker` is woken when the other thread has finished writing.
     pub fn poll_flush(self: &Arc<Shared>, waker: Option<&Waker>) -> Outcome<Written> {
         let written = self.output.try_flush()?;
         if written == Written::Backlog {

@@ -29,12 +29,12 @@ impl From<Function> for Value {
     }
 }
 
-/// The value of a handle that this engine made for itself.
+/// The value behind a handle that is known to belong to this isolate.
 pub(crate) fn local_of<'s>(scope: &HandleScope<'s>, handle: &Handle) -> Local<'s> {
     scope.open(handle).unwrap_or(Local::NULL)
 }
 
-/// A few words for a value, however large it is.
+/// Describes a value in a few words, however large it is.
 pub(crate) fn brief<'s>(scope: &mut HandleScope<'s>, value: Local<'s>) -> Outcome<String> {
     /// A longer text is cut.
     const LONGEST: usize = 32;

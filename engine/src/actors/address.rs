@@ -1,4 +1,4 @@
-//! Addresses. They are opaque: only `delivery` looks at where one leads.
+//! Addresses. They are opaque: only the [`ActorSystem`](super::ActorSystem) knows where an address leads.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -7,7 +7,7 @@ use pit_runtime::Local;
 
 use crate::convert::{Access, ConversionError, Converted, FromValue, IntoValue};
 
-/// An address. No two actors of a process ever have the same, even in different engines.
+/// An address. No two actors of a process ever have the same address, even in different engines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ActorId(pub u64);
 

@@ -1,4 +1,4 @@
-//! Starting and running a child, whose heap the scheduler knows only through a trait.
+//! Starting and running a child, whose isolate the scheduler knows only through a trait.
 
 use std::sync::Arc;
 
@@ -12,44 +12,46 @@ use crate::error::{ErrorKind, Limit, Result};
 use crate::system::output::ERROR;
 use crate::system::sync::lock;
 
-/// What runs the code of a child actor.
+/// The isolate of a child actor, as the scheduler sees it.
 pub(crate) trait Child: Send {
     fn actor(&mut self) -> &mut Actor;
 
-    /// Runs it for a slice. Gives `None` if it has been passed to another thread.
+    /// Runs the child for a slice. Gives `None` if the child has been passed to a dedicated thread.
     fn run(&mut self, worker: &mut Worker) -> Result<Option<SliceEnd>>;
 
-    /// Frees all that it can, since another actor has found no room.
+    /// Frees as much of the child's heap as possible, since another actor has found no room.
     fn give_up_garbage(&mut self);
 }
 
-/// Gives an actor its heap, and begins its program. The child exists even if that fails, so that it can be retired.
+/// Gives an actor its isolate, and begins its program. It returns the child even if the program cannot begin, so that
+/// the child can be retired.
 pub(crate) type StartFn = Box<dyn FnOnce(Box<Actor>) -> (Box<dyn Child>, Result<()>) + Send>;
 
 /// All that a child needs in order to begin.
 pub(crate) struct Spawn {
     pub start: StartFn,
-    /// What the child takes outside its heap.
+    /// The memory that the child takes outside its heap.
     pub memory: Reservation,
 }
 
+/// The stage of its life that an actor is in, with the isolate of a child that has started.
 #[derive(Default)]
 pub(crate) enum Lifecycle {
     Unstarted(Spawn),
     Started(Box<dyn Child>),
-    /// It has stopped, or is the root, which the host holds.
+    /// The actor has stopped, or is the root, whose isolate the host holds.
     #[default]
     Absent,
 }
 
-/// How an actor is left after a slice.
+/// The state that an actor is in after a slice.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SliceEnd {
     /// Its turn is over. It may have other events.
     BetweenTurns,
-    /// It has work in hand, whatever is in its mailbox.
+    /// It has to run again, even if its mailbox is empty.
     Busy,
-    /// Its turn waits.
+    /// Its turn waits for a future.
     Parked,
     Stopped,
 }
@@ -73,11 +75,12 @@ pub(crate) fn run_child(system: &Arc<ActorSystem>, actor_ref: &Arc<ActorRef>, wo
             return end.into_iter().for_each(|end| system.reschedule(actor_ref, end, worker));
         }
         Err(error) if error.kind() == ErrorKind::Disruption => {
-            // The parent is told even if nobody is reading.
+            // A failure to write the report is ignored, since the parent has to be told in any case.
             let _ = system.shared.output.write(ERROR, &error.render(false)).and_then(|_| system.shared.flush_soon());
             Some(error.message().to_owned())
         }
-        // Its own stop signal has cut a long turn short. An interrupt from the host is for the others to meet.
+        // The child's own stop signal has cut a long turn short, which is an ordinary stop. An interrupt from the host
+        // fails the whole system instead.
         Err(error) if error.kind() == ErrorKind::Limit(Limit::Interrupt) && actor_ref.stop_signal.is_given() => None,
         Err(error) => return system.fail(error),
     };

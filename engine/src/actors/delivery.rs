@@ -15,7 +15,7 @@ pub(super) struct RouteCache(Option<Arc<ActorRef>>);
 impl ActorSystem {
     /// Delivers an event to an address. If no actor is there any more, whoever waits on that event is told.
     ///
-    /// No other function puts anything in a mailbox, so only this one has to know where an address leads.
+    /// No other function puts anything in a mailbox.
     pub(super) fn post(&self, to: ActorId, event: Event, routes: &mut RouteCache, worker: &mut Worker) {
         if routes.0.as_ref().is_none_or(|last| last.id != to) {
             routes.0 = self.actor_ref(to);
@@ -35,7 +35,7 @@ impl ActorSystem {
         }
     }
 
-    /// Tells the sender of an event that nobody will handle it, if the sender waits for that.
+    /// Tells the sender that nobody will handle its event, if the sender has to know.
     pub(super) fn bounce(&self, event: &Event, worker: &mut Worker) {
         if let Some((sender, notice)) = event.bounce() {
             self.post(sender, notice, &mut RouteCache::default(), worker);

@@ -12,7 +12,7 @@ use super::child::Lifecycle;
 /// The number of a request, a timer or an owed reply, within one actor.
 pub(crate) type Ticket = u64;
 
-/// Who waits for a reply.
+/// The actor that waits for a reply, and its ticket for the request.
 #[derive(Clone, Copy)]
 pub(crate) struct ReplyTo {
     pub actor: ActorId,
@@ -29,11 +29,13 @@ pub(crate) enum Event {
     Reply(Ticket, Message),
     /// The actor that was asked has stopped without replying.
     NoReply(Ticket),
+    /// A child has finished its first turn.
     Greeting(ActorId),
     /// A child has stopped, perhaps by a disruption with this reason.
     ChildEnded(ActorId, Option<String>),
     Timer(Ticket),
-    /// That actor wants to stop when this one does. A script can post any number of these, so each is paid for.
+    /// `actor` wants to stop when the receiver does. A script can post any number of these events, so each counts
+    /// against the cap on memory.
     Couple {
         actor: ActorId,
         _memory: Reservation,
@@ -42,7 +44,7 @@ pub(crate) enum Event {
 }
 
 impl Event {
-    /// About how much fuel it takes to bring into a heap.
+    /// About how much fuel it takes to unpack the event into a heap.
     pub fn work(&self) -> u64 {
         match self {
             Event::Message(message) | Event::Reply(_, message) => message.parcel.work() as u64,
@@ -50,7 +52,7 @@ impl Event {
         }
     }
 
-    /// What the sender is to be told if nobody will ever handle this.
+    /// The sender's address and the notice for it, if the sender has to know that nobody will handle this event.
     pub fn bounce(&self) -> Option<(ActorId, Event)> {
         match self {
             Event::Message(message) | Event::Reply(_, message) => {
@@ -62,7 +64,8 @@ impl Event {
     }
 }
 
-/// Where an actor stands with the scheduler. It is queued only on becoming active, so it is never on two threads at once.
+/// An actor's state in the scheduler. An actor is queued only when it becomes active, so it never runs on two threads
+/// at once.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Schedule {
     /// It has nothing to do.
@@ -83,13 +86,14 @@ pub(crate) struct Mailbox {
     pub is_closed: bool,
 }
 
-/// An actor as the others see it.
+/// The part of an actor that other actors and the scheduler share.
 pub(crate) struct ActorRef {
     pub id: ActorId,
     pub parent: Option<ActorId>,
     pub mailbox: Mutex<Mailbox>,
     pub lifecycle: Mutex<Lifecycle>,
-    /// It is given once [`Event::Stop`] is on its way. That waits its turn, but not for a turn that outlasts a slice.
+    /// This signal is given when [`Event::Stop`] is posted. The event is handled in its order in the mailbox, but the
+    /// signal cuts short a turn that outlasts a slice.
     pub stop_signal: Arc<StopSignal>,
     /// The last request for room that its heap has been collected for, or [`ActorRef::NO_GARBAGE`].
     pub collected_for: AtomicU64,

@@ -1,12 +1,12 @@
 //! The actor system: addresses, mail, timers, and the scheduler with its threads.
 //!
-//! All that passes between actors is an [`Event`], which one function delivers to an opaque address. What a turn wants to
-//! post waits in its outbox until the turn has succeeded. Nothing here runs a script: `isolate::turns` does that.
+//! All that passes between actors is an [`Event`], which one function delivers to an opaque address. What a turn wants
+//! to post waits in its outbox until the turn has succeeded. Nothing here runs a script: `isolate::turns` does that.
 //!
 //! | File | Its job |
 //! |---|---|
 //! | `address`, `mail`, `delivery` | what is posted, to where, and how it gets there |
-//! | `state`, `child` | one actor: what it remembers, and its life |
+//! | `state`, `child` | one actor: its state, and how a child starts, runs and stops |
 //! | `system`, `scheduler`, `timers`, `workers` | all actors: which exist, which runs next, when, and on which thread |
 //! | `pacing` | what is done about an operation that is longer than a slice |
 //! | `reclaim` | collecting every heap, when one of them finds no room |

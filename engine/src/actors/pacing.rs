@@ -1,8 +1,8 @@
 //! Keeping one long operation, such as a match or a full collection, from holding up other actors.
 //!
 //! Native code cannot pause. So an operation that passes its allowance is set back, which wastes at most that much
-//! work, and is run again where it is in nobody's way: on a thread of its own. With no threads to be had, the actor
-//! instead sits out rounds until it has saved up for a larger allowance, as if the operation had been cut into slices.
+//! work, and is run again on a dedicated thread. If no thread can be started, the actor instead skips rounds of the
+//! scheduler. Each skipped round adds to its allowance, as if the operation had been cut into slices.
 
 use std::time::Duration;
 
@@ -14,29 +14,31 @@ pub(crate) const SLICE_FUEL: u64 = 40_000;
 /// The time after which a slice ends at its next call of the host, whose work burns no fuel.
 const SLICE_TIME: Duration = Duration::from_millis(2);
 
-/// What a slice that was ended by the time counts as, when `$stop` asks whether a turn has outlasted a slice.
+/// The least fuel that a paused slice adds to its turn. A slice that ends by time may burn almost none, and `$stop`
+/// uses a turn's fuel to tell whether the turn has outlasted a slice.
 pub(crate) const FUEL_OF_SLOW_SLICE: u64 = SLICE_FUEL / 32;
 
 /// The fuel that one operation may burn on a shared thread: a millisecond or two.
 const ALLOWANCE: u64 = 100_000;
 
-/// Each allowance that an actor saves up for is this many times the last, so the attempts add up to a third more.
+/// Each allowance that an actor saves up for is this many times the last. So the attempts that are set back add up to
+/// about a third of the final allowance.
 const ALLOWANCE_GROWTH: u64 = 4;
 
-/// One long operation suggests more, so an actor keeps its own thread until so many slices in a row have had none.
+/// An actor that has had one long operation is likely to have more. So it keeps its dedicated thread until this many
+/// slices in a row have had none.
 const SLICES_ON_DEDICATED_THREAD: u8 = 8;
 
+/// Where an actor runs, and so how much fuel one of its operations may burn.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Pace {
+    /// It shares a thread with other actors, and has the usual allowance.
     #[default]
     SharedThread,
-    DedicatedThread {
-        slices_left: u8,
-    },
-    Saving {
-        rounds_wanted: u32,
-        rounds_saved: u32,
-    },
+    /// It has a thread to itself, and no allowance applies.
+    DedicatedThread { slices_left: u8 },
+    /// It can get no thread, so it skips rounds to save up a larger allowance.
+    Saving { rounds_wanted: u32, rounds_saved: u32 },
 }
 
 impl Pace {
@@ -54,12 +56,12 @@ impl Pace {
         };
     }
 
-    /// Notes that no thread is to be had.
+    /// Notes that no dedicated thread can be started.
     pub fn begin_saving(&mut self) {
         *self = Pace::Saving { rounds_wanted: ALLOWANCE_GROWTH as u32, rounds_saved: 0 };
     }
 
-    /// Counts a round, and tells whether the actor has to sit it out.
+    /// Counts a round of the scheduler, and tells whether the actor has to skip it.
     #[inline]
     pub fn sits_out(&mut self) -> bool {
         let Pace::Saving { rounds_wanted, rounds_saved } = self else { return false };
@@ -77,7 +79,7 @@ impl Pace {
         }
     }
 
-    /// Notes that a slice has ended with no operation set back, and has burnt so much.
+    /// Notes that a slice has burnt `fuel`, and has ended with no operation set back.
     #[inline]
     pub fn end_slice(&mut self, fuel: u64) {
         *self = match *self {
@@ -90,7 +92,7 @@ impl Pace {
     }
 }
 
-/// One slice of a turn. Under a supplied clock, the real time must not decide anything.
+/// The bounds of one slice of a turn. Under a supplied clock there is no bound on time, so that runs are repeatable.
 #[inline]
 pub(crate) fn slice(allowance: Option<u64>, has_real_clock: bool) -> Slice {
     Slice { fuel: SLICE_FUEL, time: has_real_clock.then_some(SLICE_TIME), allowance }

@@ -1,7 +1,7 @@
 //! Collecting the heaps of all actors when one of them finds no room, so that nobody's garbage exhausts the cap.
 //!
-//! The actor that asks collects the idle ones itself. One that is running, and the root, which only the host's thread
-//! can touch, see the request before their next slice.
+//! The actor that asks collects the heaps of idle actors itself. A running actor sees the request before its next
+//! slice, and so does the root, which only the host's thread can touch.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -13,15 +13,17 @@ use super::mail::ActorRef;
 use super::state::Actor;
 use super::system::ActorSystem;
 
-/// How long a request waits for running actors. One that is in a long operation or in the host's code may never answer.
+/// How long a request waits for running actors. An actor that is in a long operation or in the host's code may never
+/// answer.
 const ANSWER_TIMEOUT: Duration = Duration::from_millis(100);
 
-/// How often it looks whether they have answered.
+/// How often the actor that asks checks whether the others have answered.
 const POLL_PERIOD: Duration = Duration::from_micros(100);
 
+/// The requests that every actor collect its heap. They are numbered from 1.
 #[derive(Default)]
 pub(crate) struct RoomRequests {
-    /// How many have been made.
+    /// The number of the latest request.
     count: AtomicU64,
     /// Whether the host's thread is running actors, and so can answer for the root.
     pub root_can_answer: AtomicBool,
@@ -34,13 +36,15 @@ impl RoomRequests {
 }
 
 impl Actor {
-    /// Makes the other actors collect. Tells whether this one must give up the thread, so that the root can do so too.
+    /// Makes the other actors collect. Returns whether this actor must give up the host's thread, so that the root can
+    /// collect too.
     #[cold]
     pub(crate) fn ask_others_for_room(&mut self) -> bool {
         self.forget_stopped();
         let (system, own) = (&self.system, &self.actor_ref);
         let request = system.room_requests.count.fetch_add(1, SeqCst) + 1;
-        // It has just been collected, and two actors that ask at once must not wait for each other.
+        // This actor's heap has just been collected. Saying so keeps two actors that ask at once from waiting for each
+        // other.
         own.collected_for.store(ActorRef::NO_GARBAGE, SeqCst);
         system.shared.work_signal.notify_all();
 
@@ -60,7 +64,8 @@ impl Actor {
         holds_up_root
     }
 
-    /// The request that this actor must have answered before it runs, and whether it has to collect for that.
+    /// The number to store in `collected_for` before this actor runs, and whether the actor has to collect first. It is
+    /// `None` if the stored number is up to date.
     #[inline]
     pub fn pending_room_request(&self) -> Option<(u64, bool)> {
         let (requests, collected_for) =
@@ -83,7 +88,7 @@ fn collect_if_idle(system: &ActorSystem, actor_ref: &ActorRef, request: u64) -> 
         child.give_up_garbage();
     }
     actor_ref.collected_for.store(ActorRef::NO_GARBAGE, SeqCst);
-    // A system that has ended meanwhile has passed over this actor, since it was locked.
+    // If the system has ended meanwhile, it could not free this child, because the lifecycle was locked here.
     if system.is_ending() {
         *lifecycle = Lifecycle::Absent;
     }

@@ -32,7 +32,7 @@ pub enum Activity {
 #[derive(Default)]
 pub(super) struct RunQueue {
     ready: Injector<Arc<ActorRef>>,
-    /// Only the host's thread can run the root, so the root has this flag in place of a turn in the queue.
+    /// Only the host's thread can run the root, so the root has this flag instead of a place in `ready`.
     root_is_ready: AtomicBool,
     /// How many actors are ready, running or parked.
     scheduled: AtomicUsize,
@@ -45,11 +45,12 @@ impl RunQueue {
 }
 
 impl ActorSystem {
-    /// Schedules an actor that has work which did not come by post.
+    /// Schedules an actor that has work outside its mailbox, such as stashed messages.
     pub fn wake(&self, actor_ref: &Arc<ActorRef>, worker: &mut Worker) {
         self.activate(actor_ref, lock(&actor_ref.mailbox), worker);
     }
 
+    /// Schedules an actor if it is idle. `mailbox` is the actor's own, which the caller has locked.
     #[inline]
     pub(super) fn activate(&self, actor_ref: &Arc<ActorRef>, mut mailbox: MutexGuard<Mailbox>, worker: &mut Worker) {
         if mailbox.schedule == Schedule::Idle {
@@ -66,7 +67,7 @@ impl ActorSystem {
         self.enqueue(actor_ref, worker);
     }
 
-    /// Puts an actor where it belongs after a slice.
+    /// Parks an actor after a slice, queues it again, or leaves it idle.
     pub fn reschedule(&self, actor_ref: &Arc<ActorRef>, end: SliceEnd, worker: &mut Worker) {
         match end {
             SliceEnd::Parked => self.park(actor_ref, worker),
@@ -74,7 +75,7 @@ impl ActorSystem {
         }
     }
 
-    /// Sets aside an actor whose turn has to wait, unless the wait has been woken since it was polled.
+    /// Parks an actor whose turn has to wait, unless the wait has been woken since it was polled.
     fn park(&self, actor_ref: &Arc<ActorRef>, worker: &mut Worker) {
         let mut mailbox = lock(&actor_ref.mailbox);
         let is_woken = mailbox.schedule == Schedule::Woken;
@@ -122,14 +123,14 @@ impl ActorSystem {
         self.shared.work_signal.notify_one();
     }
 
-    /// Lets any thread have the actor that this one was going to run.
+    /// Moves the actor that `worker` was to run next into the shared queue, where any thread can take it.
     pub fn share_next(&self, worker: &mut Worker) {
         if let Some(actor_ref) = worker.next.take() {
             self.share(actor_ref);
         }
     }
 
-    /// After an actor has run: queues it again if it has more to do.
+    /// Queues an actor again if it has more to do, and otherwise makes it idle.
     fn requeue(&self, actor_ref: &Arc<ActorRef>, is_busy: bool, worker: &mut Worker) {
         let mut mailbox = lock(&actor_ref.mailbox);
         let has_more = is_busy || !mailbox.events.is_empty();
@@ -141,6 +142,7 @@ impl ActorSystem {
         if has_more { self.enqueue(Arc::clone(actor_ref), worker) } else { self.count_unscheduled(worker) }
     }
 
+    /// Notes that an actor has become idle or has stopped. After the last actor, this wakes the host's thread.
     pub fn count_unscheduled(&self, worker: &Worker) {
         if self.queue.scheduled.fetch_sub(1, SeqCst) == 1 && worker.role != Role::Host {
             self.shared.work_signal.notify_all();
@@ -153,6 +155,7 @@ impl ActorSystem {
         })
     }
 
+    /// Tells whether the root is ready. If so, the caller has to run it.
     pub fn take_root(&self) -> bool {
         self.is_root_ready() && self.queue.root_is_ready.swap(false, SeqCst)
     }

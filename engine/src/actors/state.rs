@@ -22,16 +22,18 @@ use crate::system::sync::lock;
 /// About what each timer, request, child and waiting effect takes, with its handle and its place in a table.
 const BYTES_PER_ENTRY: usize = 256;
 
-/// The tables that name other actors are searched for stopped ones when they have doubled, and hold at least this many.
+/// The tables that name other actors are swept of stopped actors once they have doubled in size and hold more than this
+/// many entries.
 const MIN_SWEEP_SIZE: usize = 64;
 
-/// An isolate's part in a system of actors. A plain script has none, and pays nothing.
+/// An isolate's part in a system of actors. A script that uses no actor function has no `Actor`, and pays nothing.
 #[derive(Default)]
 pub(crate) struct Membership {
     pub(crate) actor: Option<Box<Actor>>,
-    /// Whether the root has stopped, with no system having been made since.
+    /// Whether the root has stopped, and no new system has been made since.
     pub(crate) has_stopped: bool,
-    /// Whether the actor is on a thread that the host has not asked for, and must leave it to call a host function.
+    /// Whether the actor is on a thread that the host has not asked for. It must leave that thread to call a host
+    /// function.
     pub must_not_call_host: bool,
 }
 
@@ -41,7 +43,7 @@ impl Membership {
         self.actor.is_some()
     }
 
-    /// The actor. The first time, this makes the root of a new system.
+    /// The isolate's actor. If there is none, this makes the root of a new system.
     #[inline]
     pub fn actor_or_new_root(&mut self, shared: &Arc<Shared>) -> &mut Actor {
         self.has_stopped = false;
@@ -61,7 +63,7 @@ pub(crate) enum Effect {
 pub(crate) enum TimerKind {
     Delay,
     Clock,
-    /// It fires only after so long without a message.
+    /// It fires only once no message has come for this long.
     Unneeded(Duration),
 }
 
@@ -71,29 +73,35 @@ pub(crate) struct Timer {
     pub due: Moment,
 }
 
-/// The state of `$unneeded`, from its first call on.
+/// The state of an actor's `$unneeded` timers, which each message puts off.
 #[derive(Default)]
 pub(crate) struct ReceiveTimeouts {
     pub last_message: Moment,
-    /// The timers that a message has put off, by the quiet that each waits for. They fall due in this order whenever the
-    /// last message comes, so only the first has an alarm, and a message does not have to move them all.
+    /// The timers that a message has put off, ordered by their periods. All periods start at the last message, so the
+    /// timers always fall due in this order. Only the earliest needs an alarm, and a message need not move them all.
     postponed: BTreeMap<(Duration, Ticket), Handle>,
+    /// The key of the postponed timer that has the alarm. That timer is in `Actor::timers`, and not in `postponed`.
     first: Option<(Duration, Ticket)>,
 }
 
+/// The private state of one actor. Only one thread uses it at a time.
 pub(crate) struct Actor {
     pub system: Arc<ActorSystem>,
     pub actor_ref: Arc<ActorRef>,
+    /// The effects of the current turn, which are carried out only if the turn succeeds.
     pub outbox: Vec<Effect>,
     pub receiver: Option<Handle>,
     /// Messages that came before there was a receiver.
     pub stash: VecDeque<Message>,
-    /// The callback of each request that awaits its reply. The host's own have none.
+    /// The callback of each request that awaits its reply. A request of the host has no callback.
     pub requests: HashMap<Ticket, Option<Handle>>,
-    /// How the host's request has ended.
+    /// The outcome of the host's request. `Some(None)` means that the other actor stopped without replying.
     pub host_reply: Option<Option<Message>>,
+    /// Where to send the reply to each request that this actor has received and not yet answered.
     pub owed_replies: HashMap<Ticket, ReplyTo>,
+    /// Each child, with the callback that was passed to `$start`.
     pub children: HashMap<ActorId, Option<Handle>>,
+    /// The actors that are to stop when this actor does.
     pub coupled: HashSet<ActorId>,
     pub timers: HashMap<Ticket, Timer>,
     pub receive_timeouts: Option<Box<ReceiveTimeouts>>,
@@ -101,17 +109,19 @@ pub(crate) struct Actor {
     pub is_in_turn: bool,
     /// The fuel that the turn has burnt so far.
     pub turn_fuel: u64,
-    /// How the turn has failed, if showing that is too long for a shared thread.
+    /// The failure of the turn, which is kept here if displaying the thrown value takes too long for a shared thread.
     pub failure: Option<Box<Failure>>,
     pub pace: Pace,
     pub is_on_host_thread: bool,
+    /// Whether the parent has been told that the first turn has succeeded.
     pub has_greeted: bool,
     /// The size that `owed_replies` and `coupled` had together when stopped actors were last taken out of them.
     swept_size: usize,
     last_ticket: Ticket,
     routes: RouteCache,
-    /// What it took to start, and what its tables hold.
+    /// The memory that was reserved to start a child. The root has none.
     _own_memory: Option<Reservation>,
+    /// The memory of the tables above.
     table_memory: Reservation,
 }
 
@@ -154,12 +164,14 @@ impl Actor {
         !self.system.shared.clock.is_supplied()
     }
 
-    /// Whether `$stop` is to cut the turn short, since that has outlasted a slice or waits for what may never come.
+    /// Whether `$stop` is to cut the turn short. It does so if the turn has outlasted a slice, or if the turn is parked
+    /// on a wait that `may_never_end`.
     pub fn must_stop_turn(&self, may_never_end: bool) -> bool {
         self.actor_ref.stop_signal.is_given() && self.is_in_turn && (self.turn_fuel > SLICE_FUEL || may_never_end)
     }
 
-    /// Takes the next event. If that is too much work, it stays, and `is_too_long` is set.
+    /// Takes the next event. If unpacking it would pass the allowance, the event stays queued, and `is_too_long` is
+    /// set.
     #[inline(always)]
     pub fn next_event(&mut self, allowance: Option<u64>, is_too_long: &mut bool) -> Option<Event> {
         let mut fits = |work: u64| {
@@ -182,7 +194,8 @@ impl Actor {
         self.last_ticket
     }
 
-    /// Counts the tables against the cap on memory. It goes by a few entries at a time, to leave the shared count alone.
+    /// Counts the tables against the cap on memory. It rounds down to four entries, so that most calls need not touch
+    /// the budget that all threads share.
     pub fn count_memory(&mut self) -> Outcome<()> {
         if self.owed_replies.len() + self.coupled.len() > MIN_SWEEP_SIZE.max(2 * self.swept_size) {
             self.forget_stopped();
@@ -203,7 +216,7 @@ impl Actor {
         Ok(())
     }
 
-    /// Forgets the actors that have stopped, among those that it owes a reply and those that are coupled to it.
+    /// Takes the actors that have stopped out of `owed_replies` and `coupled`.
     #[cold]
     pub fn forget_stopped(&mut self) {
         let before = self.owed_replies.len() + self.coupled.len();
@@ -213,6 +226,7 @@ impl Actor {
         self.table_memory.shrink((before - self.swept_size) * BYTES_PER_ENTRY);
     }
 
+    /// Whether messages are stashed, and there is now a receiver for them.
     pub fn can_unstash(&self) -> bool {
         self.receiver.is_some() && !self.stash.is_empty()
     }
@@ -241,7 +255,7 @@ impl Actor {
     pub fn take_due_timer(&mut self, ticket: Ticket) -> Option<Timer> {
         let timer = self.timers.get(&ticket)?;
         let TimerKind::Unneeded(period) = timer.kind else { return self.timers.remove(&ticket) };
-        // An alarm can have been on its way when its timer was set again for later.
+        // The timer may have been set again for later while the event of its old alarm was in the mailbox.
         if timer.due > self.system.shared.clock.now() {
             return None;
         }
@@ -256,6 +270,7 @@ impl Actor {
         due
     }
 
+    /// Gives the alarm to the earliest postponed timer, and takes it from a later timer that had it.
     fn arm_first_postponed(&mut self, timeouts: &mut ReceiveTimeouts) {
         let Some(next) =
             timeouts.postponed.first_entry().filter(|next| timeouts.first.is_none_or(|first| *next.key() < first))
@@ -298,7 +313,7 @@ impl Actor {
         stops
     }
 
-    /// Forgets what a turn that has failed asked for, and the callbacks that were to hear of it.
+    /// Discards the effects of a turn that has failed, and the callbacks of its requests and of its unstarted children.
     pub fn discard_effects(&mut self) {
         for effect in std::mem::take(&mut self.outbox) {
             match effect {
@@ -309,7 +324,8 @@ impl Actor {
                 Effect::Post(..) | Effect::StopSelf => {}
             }
         }
-        // This adds no entries, so it fails only if earlier ones were not counted yet. The next count then reports that.
+        // Discarding adds no entries, so this count can fail only for entries that had not been counted before. The
+        // next count then reports that failure.
         let _ = self.count_memory();
     }
 
@@ -318,7 +334,7 @@ impl Actor {
         for ticket in self.timers.keys().copied().collect::<Vec<_>>() {
             self.cancel_timer(ticket);
         }
-        // Tables have no order, and a system on one thread must do the same on every run.
+        // Hash tables have no order, and a system on one thread must behave the same on every run.
         let mut owed_replies: Vec<_> = self.owed_replies.drain().collect();
         owed_replies.sort_unstable_by_key(|&(ticket, _)| ticket);
         let mut dependants: Vec<_> = self.children.keys().chain(&self.coupled).copied().collect();
@@ -337,7 +353,7 @@ impl Actor {
     }
 }
 
-/// When the root goes, the whole system does.
+/// Dropping the root shuts the whole system down.
 impl Drop for Actor {
     fn drop(&mut self) {
         if self.actor_ref.parent.is_none() {

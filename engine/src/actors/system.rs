@@ -17,10 +17,11 @@ use crate::error::Error;
 use crate::shared::Shared;
 use crate::system::sync::lock;
 
-/// The table of actors is in this many parts, so that threads seldom wait for each other.
+/// The table of actors has this many shards, so that threads seldom wait for each other.
 const SHARDS: usize = 32;
 
-/// How long a system that ends waits for its threads. Only one that is in the host's own code needs more than a moment.
+/// How long a shutdown waits for the system's threads. Only a thread that is in the host's own code needs more than a
+/// moment.
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(250);
 
 pub(crate) struct ActorSystem {
@@ -31,7 +32,7 @@ pub(crate) struct ActorSystem {
     actor_refs: [Mutex<HashMap<ActorId, Arc<ActorRef>>>; SHARDS],
     pub(super) queue: RunQueue,
     is_ending: AtomicBool,
-    /// The limit that has ended the whole system, until the host hears of it.
+    /// The error that has ended the whole system, until the host takes it.
     failure: Mutex<Option<Error>>,
 }
 
@@ -64,7 +65,7 @@ impl ActorSystem {
         self.actor_ref(id).is_some_and(|actor_ref| actor_ref.parent != Some(parent))
     }
 
-    /// Every actor. One that starts or stops meanwhile may be missed.
+    /// Every actor. An actor that starts or stops during the iteration may be missed.
     pub fn actor_refs(&self) -> impl Iterator<Item = Arc<ActorRef>> {
         self.actor_refs.iter().flat_map(|shard| lock(shard).values().cloned().collect::<Vec<_>>())
     }
@@ -93,7 +94,7 @@ impl ActorSystem {
         self.is_ending.load(SeqCst)
     }
 
-    /// Ends the system for a reason that the host is to hear of.
+    /// Ends the system with an error for the host. Only the first error is kept.
     pub fn fail(&self, error: Error) {
         lock(&self.failure).get_or_insert(error);
         self.begin_shutdown();
@@ -112,14 +113,15 @@ impl ActorSystem {
         self.is_ending().then(|| lock(&self.failure).take()).flatten()
     }
 
-    /// Stops every actor where it is, and frees them. Each holds the system, so dropping that would not.
+    /// Stops every actor where it is, and frees them all. Each actor holds a reference to the system, so reference
+    /// counting alone would never free them.
     pub fn shut_down(&self) {
         self.begin_shutdown();
         self.shared.threads.wait(SHUTDOWN_TIMEOUT);
         for shard in &self.actor_refs {
             let actor_refs = std::mem::take(&mut *lock(shard));
             for actor_ref in actor_refs.into_values() {
-                // One that is locked is on a thread that is stuck, and that thread will drop it.
+                // A locked lifecycle belongs to a thread that is stuck, and that thread will drop the child.
                 drop(actor_ref.lifecycle.try_lock().map(|mut lifecycle| std::mem::take(&mut *lifecycle)));
                 self.close(&actor_ref).for_each(drop);
             }

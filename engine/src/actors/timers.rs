@@ -11,7 +11,8 @@ use super::mail::Ticket;
 use crate::system::clock::{Clock, Moment, NEVER};
 use crate::system::sync::lock;
 
-/// One timer. Those that are due together fire in the order in which each actor set them.
+/// The system's entry for one timer. Timers of one actor that are due together fire in the order in which they were
+/// set.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Alarm {
     pub due: Moment,
@@ -21,7 +22,7 @@ pub(crate) struct Alarm {
 
 pub(crate) struct Timers {
     alarms: Mutex<BTreeSet<Alarm>>,
-    /// A copy of the first due time, so that looking needs no lock.
+    /// A copy of the first due time, which can be read without the lock.
     next_due: AtomicU64,
 }
 
@@ -49,7 +50,7 @@ impl Timers {
         self.change(|alarms| alarms.remove(&alarm));
     }
 
-    /// Whether there is no alarm and `also` holds, with none being set or fired in between.
+    /// Whether there is no alarm and `also` holds. No alarm can be set or fired between the two tests.
     pub fn is_empty_and(&self, also: impl FnOnce() -> bool) -> bool {
         let alarms = lock(&self.alarms);
         alarms.is_empty() && also()
@@ -61,7 +62,7 @@ impl Timers {
         (due != NEVER).then(|| Duration::from_nanos(due.saturating_sub(clock.now())))
     }
 
-    /// Takes out each alarm that is due.
+    /// Removes each alarm that is due, and calls `post` for it.
     #[inline]
     pub fn fire(&self, clock: &Clock, mut post: impl FnMut(ActorId, Ticket)) {
         if self.time_until_next(clock) != Some(Duration::ZERO) {

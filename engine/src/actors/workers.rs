@@ -18,20 +18,20 @@ const MAX_DEDICATED: usize = 64;
 /// What a thread is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// It is the host's, and the only one that can run the root.
+    /// The host's thread, which alone can run the root.
     Host,
-    /// It is one of those that the host has asked for.
+    /// One of the threads that `Engine::set_threads` allows.
     Pool,
-    /// It runs the children while the root is in a long operation, since the pool has no thread.
+    /// A thread that runs the children while the root is in a long operation, if the pool has no thread.
     Spare,
-    /// It runs one child through a long operation.
+    /// A thread that runs one child through a long operation.
     Dedicated,
-    /// It only ends a wait.
+    /// Whichever thread wakes a parked actor. It queues that actor, and runs none.
     Waker,
 }
 
 impl Role {
-    /// Whether it goes on to run whichever actor is ready.
+    /// Whether a thread of this role goes on to run whichever actor is ready.
     pub fn takes_actors(self) -> bool {
         matches!(self, Role::Host | Role::Pool | Role::Spare)
     }
@@ -40,7 +40,8 @@ impl Role {
 /// What one thread knows as it runs actors.
 pub(crate) struct Worker {
     pub role: Role,
-    /// The actor that it runs next. So a message and its reply stay on one core, and wake no other thread.
+    /// The actor that this thread runs next, ahead of the shared queue. It keeps a message and its reply on one core,
+    /// and spares waking another thread.
     pub next: Option<Arc<ActorRef>>,
 }
 
@@ -50,6 +51,7 @@ impl Worker {
     }
 }
 
+/// The worker threads of one system, and the count of its dedicated threads.
 pub(crate) struct Pool {
     started: Once,
     has_threads: AtomicBool,
@@ -64,17 +66,17 @@ impl Default for Pool {
 
 /// Why a child cannot have a thread of its own.
 pub(crate) enum NoThread {
-    /// Others have them all, for now.
+    /// Other children have all the dedicated threads, for now.
     Taken,
-    /// The clock is supplied, or the operating system gives none.
+    /// The clock is supplied, or the operating system refuses to start a thread.
     Unavailable,
 }
 
-/// Runs the children for as long as it lasts.
+/// A thread that runs the children until this value is dropped.
 pub(crate) struct SpareWorker(Arc<ActorSystem>, Arc<AtomicBool>);
 
 impl Pool {
-    /// Starts the threads, unless that has been done. If the system refuses some, the others do the work.
+    /// Starts the threads, unless that has been done. If the operating system refuses some, the others do the work.
     pub fn start(&self, system: &Arc<ActorSystem>) {
         self.started.call_once(|| {
             let wanted = system.shared.settings().threads;
@@ -133,7 +135,7 @@ impl Drop for SpareWorker {
     }
 }
 
-/// The whole work of a thread. A system that ends waits for it.
+/// Wraps `work` as the body of a thread, so that a panic fails the system and a shutdown waits for the thread.
 fn thread_main<F>(system: &Arc<ActorSystem>, work: F) -> impl FnOnce() + Send + use<F>
 where
     F: FnOnce(&Arc<ActorSystem>) + Send + 'static,
@@ -169,7 +171,7 @@ fn worker_loop(system: &Arc<ActorSystem>, role: Role, is_needed: impl Fn() -> bo
     system.share_next(&mut worker);
 }
 
-/// Shows what has been printed, before the thread rests.
+/// Flushes what has been printed, before the thread sleeps or ends.
 fn flush(system: &ActorSystem) {
     if let Err(fault) = system.shared.flush_soon() {
         system.fail(Error::of_fault(fault));

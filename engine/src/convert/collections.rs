@@ -130,7 +130,7 @@ pub(super) fn set_field<'s>(
     Ok(access.scope.set(record, key, value)?)
 }
 
-/// A key as the number that it stands for, since a record lists even those as texts.
+/// The number that a key spells, or else the key itself. A record lists even its numeric keys as texts.
 pub(super) fn numeric_key<'s>(key: Local<'s>, access: &mut Access<'_, 's>) -> Converted<Local<'s>> {
     let text = String::from_value(key, access)?;
     let number = text.parse().map(Local::number).unwrap_or(key);

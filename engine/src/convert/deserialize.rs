@@ -26,7 +26,7 @@ struct ValueDeserializer<'r, 'a, 's> {
     access: &'r mut Access<'a, 's>,
     value: Local<'s>,
     depth: usize,
-    /// A key is always a text, even where it stands for a number.
+    /// Whether `value` is the key of a field. A key is always a text, even where it stands for a number.
     is_key: bool,
 }
 

@@ -10,6 +10,7 @@ pub type Converted<T> = Result<T, ConversionError>;
 /// A longer path is cut at its outer end.
 const LONGEST_PATH: usize = 160;
 
+/// A failed conversion. It becomes a disruption if a script passed the value, and an [`Error`] if the host asked.
 #[derive(Debug)]
 pub struct ConversionError(Box<Reason>);
 
@@ -21,7 +22,7 @@ enum Reason {
         kind: FaultKind,
         /// What was being converted, such as an argument.
         subject: String,
-        /// The way from there to the part at fault, such as `.ports[2]`.
+        /// The path from the subject to the part at fault, such as `.ports[2]`.
         path: String,
         message: String,
     },
@@ -55,6 +56,7 @@ impl ConversionError {
         self
     }
 
+    /// Puts `step` at the start of the path, as the error passes out of a record or an array.
     #[cold]
     pub(crate) fn under(mut self, step: &str) -> ConversionError {
         match &mut *self.0 {
@@ -77,7 +79,7 @@ impl ConversionError {
         self.under(&if is_name { format!(".{name}") } else { format!("[{shown}]") })
     }
 
-    /// The disruption for a script whose argument this was.
+    /// Turns the error into a disruption that blames the argument at `position` of the current call.
     #[cold]
     pub(crate) fn in_argument(self, position: usize, scope: &HandleScope) -> ConversionError {
         let name = scope.function_name(scope.callee()).unwrap_or_default();

@@ -88,18 +88,19 @@ const MAX_SERDE_DEPTH: usize = 128;
 pub(crate) struct ConversionState {
     /// The class of each type of host object that the heap has been given.
     pub classes: HashMap<TypeId, Handle>,
-    /// The small copies of the present call that have not been counted against the cap yet.
+    /// The bytes of small copies in the current context that have not been counted against the cap yet.
     pub uncounted: usize,
 }
 
-/// What a conversion has of the engine: the heap, for as long as no collection can happen.
+/// The part of an isolate that a conversion can use. No collection can happen while it exists.
 pub struct Access<'a, 's> {
     pub(crate) scope: &'a mut HandleScope<'s>,
     pub(crate) state: &'a mut ConversionState,
 }
 
 impl Access<'_, '_> {
-    /// Charges for one part of a copy. Shared parts are copied each time, so a small value can make a huge one.
+    /// Charges fuel and memory for one part of a copy out of the heap. A shared part is copied once for each reference
+    /// to it, so a small value can make a huge copy.
     pub(crate) fn charge_copy(&mut self, bytes: usize) -> Outcome<()> {
         self.state.uncounted = self.state.uncounted.saturating_add(bytes);
         if self.state.uncounted >= UNCOUNTED_BYTES {

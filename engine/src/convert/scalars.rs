@@ -149,7 +149,8 @@ impl IntoValue for String {
 
 impl FromValue for String {
     fn from_value<'s>(value: Local<'s>, access: &mut Access<'_, 's>) -> Converted<String> {
-        /// The heap counts a longer text itself, and the allocator needs about 32 bytes for the shortest.
+        /// The heap counts the copy of a longer text itself. The 32 bytes below are about what the shortest allocation
+        /// takes.
         const UNCOUNTED: usize = 1024;
         let text = access.scope.read_text(value)?.ok_or_else(|| ConversionError::expected("a text", value))?;
         access.scope.charge(text.len() / 64)?;

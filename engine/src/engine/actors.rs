@@ -83,7 +83,8 @@ impl Engine {
         self.isolate.enter(Isolate::await_message)
     }
 
-    /// Runs the actors until the root stops or nothing is left to do. With a supplied clock, it does not wait for timers.
+    /// Runs the actors until the root stops or nothing is left to do. With a supplied clock, it does not wait for
+    /// timers.
     ///
     /// A limit in any actor, or a disruption in the root, stops them all and is the error.
     pub fn run_actors(&mut self) -> Result<Activity> {

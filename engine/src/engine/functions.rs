@@ -20,7 +20,9 @@ macro_rules! closures {
         {
             fn into_callable(self) -> Callable {
                 Callable::Reentrant(Arc::new(move |isolate| {
-                    let arguments = isolate.with_context(|_cx| Ok(($($parameter::from_argument($position, &mut _cx.access())?,)*)));
+                    let arguments = isolate.with_context(|_cx| {
+                        Ok(($($parameter::from_argument($position, &mut _cx.access())?,)*))
+                    });
                     let result = arguments.map(|_arguments| self(Engine::from_mut(isolate), $(_arguments.$position),*));
                     isolate.with_context(|cx| finish(result, cx))
                 }))
@@ -61,7 +63,8 @@ impl Engine {
     /// # use std::task::{Context, Poll, Waker};
     /// # fn block_on<T>(future: impl Future<Output = T>) -> T {
     /// #     let mut future = std::pin::pin!(future);
-    /// #     loop { if let Poll::Ready(value) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) { return value } }
+    /// #     let mut context = Context::from_waker(Waker::noop());
+    /// #     loop { if let Poll::Ready(value) = future.as_mut().poll(&mut context) { return value } }
     /// # }
     /// let mut engine = pit_engine::Engine::new();
     /// engine.register_async_fn("fetch", |id: u32| async move { format!("row {id}") });
@@ -79,7 +82,7 @@ impl Engine {
     }
 
     fn register(&mut self, name: &str, callable: Callable) {
-        // The host's own functions are not the script's doing, so its limits must not make them go missing.
+        // `register_fn` cannot report an error, so the limits that are meant for scripts must not make it fail.
         self.isolate.without_limits(|isolate| {
             let _only_if_the_process_is_out_of_memory =
                 Engine::from_mut(isolate).set_global(name, NamedCallable(name, callable));

@@ -34,7 +34,8 @@ impl Interrupter {
         self.set(false);
     }
 
-    /// Flushes the engine's [`Sink`](crate::Sink), for a host that is about to end the process under a script that is blocked.
+    /// Flushes the engine's [`Sink`](crate::Sink), for a host that is about to end the process under a script that is
+    /// blocked.
     ///
     /// It waits for a write that is under way.
     pub fn flush_output(&self) {

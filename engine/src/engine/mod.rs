@@ -1,4 +1,4 @@
-//! [`Engine`], the public face of an isolate. Its methods hold the documentation, and leave the work to the layers below.
+//! [`Engine`], the public face of an isolate. Its methods hold the documentation, and the layers below do the work.
 
 #[cfg(feature = "actors")]
 mod actors;

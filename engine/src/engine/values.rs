@@ -11,7 +11,7 @@ use crate::isolate::Isolate;
 use crate::library::{LibrarySource, LinkEnvironment};
 use crate::value::{Function, Value, local_of};
 
-// A property of a host object is a call, which only a script can make.
+// A getter or a setter of a host object is a call out of the runtime, which only a running script can make.
 static GET_PROPERTY: LibrarySource = LibrarySource::new("get", "return (object, key) => object[key]");
 static SET_PROPERTY: LibrarySource = LibrarySource::new("set", "return (object, key, value) => object[key] = value");
 

@@ -49,7 +49,7 @@ pub struct Diagnostic {
     pub(super) offset: usize,
     /// The parts of the source to mark, each with a few words. The first is the one at fault.
     pub(super) marks: Vec<(Span, String)>,
-    /// The file that it is about, if it is about no place in it.
+    /// The file that the diagnostic is about, if the diagnostic has no location.
     pub(super) file: Option<String>,
 }
 

@@ -52,7 +52,7 @@ pub enum Limit {
     Fuel,
     /// [`Engine::set_timeout`](crate::Engine::set_timeout)
     Time,
-    /// [`Engine::set_max_memory`], or the memory of the machine.
+    /// [`Engine::set_max_memory`](crate::Engine::set_max_memory), or the memory of the machine.
     Memory,
     /// [`Interrupter::interrupt`](crate::Interrupter::interrupt)
     Interrupt,
@@ -77,7 +77,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     is_unfinished: bool,
-    /// The source that did not compile, until its names have been checked too.
+    /// The source that did not compile, which is kept so that [`Error::with_link_errors`] can check its names too.
     rejected_source: Option<Box<RejectedSource>>,
     /// What ended the script: an engine error or a limit, or else a thrown value.
     fault: Option<Fault>,
@@ -191,7 +191,8 @@ impl Error {
         error
     }
 
-    /// Adds what linking would have found to an error of compiling. `globals_for` gives the names around such a unit.
+    /// Adds to a compile error the errors that linking would have found. `globals_for` gives the link environment for a
+    /// kind of unit.
     #[cold]
     pub(crate) fn with_link_errors<G: Globals>(self, globals_for: impl FnOnce(UnitKind) -> G) -> Error {
         let Some(RejectedSource { name, source, kind }) = self.0.rejected_source.as_deref() else { return self };
@@ -215,12 +216,13 @@ impl Error {
         }))
     }
 
-    /// The error for an engine error or a limit that has no place in a script.
+    /// The error for a fault that has no place in a script.
     #[cold]
     pub(crate) fn of_fault(fault: impl Into<Fault>) -> Error {
         Error::of_fault_at(fault.into(), Vec::new())
     }
 
+    /// The error for a fault, with the calls that were under way.
     #[cold]
     pub(crate) fn of_fault_at(fault: Fault, places: Vec<Place>) -> Error {
         use pit_runtime::Limit as Stop;
@@ -247,7 +249,8 @@ impl Error {
             let value = local_of(scope, &thrown);
             if value.is_null() { Ok("the script disrupted".to_owned()) } else { scope.display(value) }
         });
-        // Showing a value is the script's own work, so a limit that it reaches is the script's too.
+        // Displaying the thrown value counts as the script's work, so a limit that it reaches becomes the script's
+        // error.
         let mut message = match shown {
             Ok(message) => message,
             Err(limit) => return Error::of_fault_at(limit, failure.trace),
@@ -262,7 +265,7 @@ impl Error {
         }))
     }
 
-    /// Ends the call of a host function that has failed with this error, which keeps the place where it began.
+    /// The reply for a host function that has failed with this error. The reply keeps the error's original trace.
     pub(crate) fn to_reply<'s>(&self, scope: &HandleScope<'s>) -> Reply<'s> {
         let reason = match (self.thrown().and_then(|thrown| scope.open(&thrown.0)), &self.0.fault) {
             (Some(thrown), _) => Ok(thrown),

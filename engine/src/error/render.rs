@@ -20,12 +20,12 @@ const LONGEST_CYCLE: usize = 8;
 /// The most lines of a trace. The middle of a longer one is left out.
 const MOST_LINES: usize = 24;
 
-/// The part of a source that a report shows, which knows its place in the whole.
+/// The part of a source that a report shows, with its line and column in the whole source.
 struct Excerpt<'a> {
     name: &'a str,
     file: files::SimpleFile<&'a str, Cow<'a, str>>,
     first_line: usize,
-    /// The column of the first mark, which is the only one that a report gives. Escapes do not count.
+    /// The column of the first mark, which is the only column that a report gives. It is counted before escaping.
     column: usize,
 }
 
@@ -106,7 +106,8 @@ impl Diagnostic {
         }
     }
 
-    /// The number of the line that holds `offset`. Counting from the location keeps the cost apart from the file's size.
+    /// The number of the line that holds `offset`. It is counted from the diagnostic's own location, so that the cost
+    /// does not grow with the size of the file.
     fn line_at(&self, offset: usize) -> usize {
         let (Some(source), Some(location)) = (&self.source, &self.location) else { return 1 };
         let count = |range: Range<usize>| memchr::memchr_iter(b'\n', &source.as_bytes()[range]).count();
@@ -117,7 +118,7 @@ impl Diagnostic {
         }
     }
 
-    /// The lines of all marks. If one of those is very long, then only what is near the first mark.
+    /// The range of the lines that hold marks. If any of those lines is very long, only the text near the first mark.
     fn shown_range(&self) -> Option<Range<usize>> {
         let source = self.source.as_deref()?;
         let lines: Vec<Range<usize>> =

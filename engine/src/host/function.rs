@@ -33,7 +33,8 @@ pub trait HostResult {
     fn reply(self, cx: &mut Context) -> CallStatus;
 }
 
-/// What a host function returns to make the script wait, until the host gives the result to [`Engine::supply`](crate::Engine::supply).
+/// What a host function returns to make the script wait, until the host gives the result to
+/// [`Engine::supply`](crate::Engine::supply).
 ///
 /// ```
 /// use pit_engine::{Engine, Progress, Script, ScriptKind, Suspend};
@@ -97,7 +98,6 @@ macro_rules! closures {
             }
         }
 
-
         impl<Func, Fut, $($parameter: FromArgument),*> AsyncHostFn<fn($($parameter),*) -> Fut> for Func
         where
             Func: FnMut($($parameter),*) -> Fut + Send + 'static,
@@ -131,7 +131,7 @@ fn wait_for(future: impl Future<Output: HostResult + Send> + Send + 'static) -> 
     }))
 }
 
-/// A function that is about to be put in a heap.
+/// A host function with its name, which converts to a function value.
 pub(crate) struct NamedCallable<'a>(pub &'a str, pub Callable);
 
 impl IntoValue for NamedCallable<'_> {

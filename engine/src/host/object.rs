@@ -39,7 +39,7 @@ pub trait HostObject: Send + Sized + 'static {
 
 /// The methods and properties of a [`HostObject`].
 pub struct Class<T> {
-    /// Methods, getters and setters, as the runtime wants them.
+    /// The tables of methods, getters and setters, in the order that the runtime expects.
     members: [Vec<(String, LeafFn)>; 3],
     object: PhantomData<fn(T)>,
 }
@@ -91,6 +91,7 @@ impl<T: HostObject> Class<T> {
     }
 }
 
+/// The Rust value inside a host object, if it is a `T`.
 pub(crate) fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_, 's>) -> Converted<&'b mut T> {
     let content = access.scope.content(value).filter(|_| value.type_of() == Type::Host);
     content.and_then(|content| content.as_mut()?.downcast_mut()).ok_or_else(|| {
@@ -101,7 +102,8 @@ pub(crate) fn borrow<'b, 's, T: Any>(value: Local<'s>, access: &'b mut Access<'_
 
 macro_rules! methods {
     ($(($($parameter:ident $position:tt)*))*) => {$(
-        impl<Func, T: HostObject, R: HostResult, $($parameter: FromArgument),*> Method<T, fn($($parameter),*) -> R> for Func
+        impl<Func, T: HostObject, R: HostResult, $($parameter: FromArgument),*> Method<T, fn($($parameter),*) -> R>
+            for Func
         where
             Func: FnMut(&mut T, $($parameter),*) -> R + Send + 'static,
         {
@@ -109,7 +111,8 @@ macro_rules! methods {
                 Box::new(move |cx| {
                     let mut call = |access: &mut Access| {
                         let _arguments = ($($parameter::from_argument($position, access)?,)*);
-                        let this = borrow(access.scope.receiver(), access).map_err(|error| error.about("the receiver"))?;
+                        let this = borrow(access.scope.receiver(), access)
+                            .map_err(|error| error.about("the receiver"))?;
                         Ok(self(this, $(_arguments.$position),*))
                     };
                     finish(call(&mut cx.access()), cx)

@@ -7,7 +7,7 @@ use pit_runtime::{Fault, FaultKind, FunctionKind, HandleScope, Limit, Local, Out
 
 use super::{Context, Isolate, Wait};
 
-/// How a call out of the runtime has ended.
+/// The state that a call out of the runtime is in when its function returns.
 pub enum CallStatus {
     Answered,
     /// The host will give the answer to [`Engine::supply`](crate::Engine::supply).
@@ -21,20 +21,21 @@ pub(crate) type BuiltinFn = for<'s> fn(&mut Context<'_, 's>) -> Outcome<Local<'s
 /// A function of the library that may have to wait.
 pub(crate) type WaitingFn = fn(&mut Context) -> Outcome<CallStatus>;
 
+/// A closure that has the heap, and cannot call back into the script.
 pub(crate) type LeafFn = Box<dyn FnMut(&mut Context) -> CallStatus + Send>;
 
 /// What a script calls when it calls out of the runtime.
 pub enum Callable {
     Builtin(BuiltinFn),
     Waiting(WaitingFn),
-    /// One that has the heap. No script can run meanwhile, so it may change its own state.
+    /// No script can run during a call of this closure, so the closure may change its own state.
     Leaf(LeafFn),
-    /// One that has the whole isolate, and so can be called again before it returns.
+    /// This closure has the whole isolate, and so it can be called again before it returns.
     Reentrant(Arc<dyn Fn(&mut Isolate) -> CallStatus + Send + Sync>),
 }
 
 impl Callable {
-    /// Makes it a function of the script, which owns it until that function is collected.
+    /// Makes a function value, which owns the callable until the value is collected.
     pub(crate) fn into_function<'s>(
         self,
         name: &str,
@@ -60,7 +61,7 @@ impl Isolate {
             let Some(mut content) = cx.scope.content(callee).and_then(Option::take) else {
                 return Ok(cx.reply(Err(Fault::new(FaultKind::Host, "this host function is already running"))));
             };
-            // The function goes back even after a panic, or one in a sink would take `print` away for good.
+            // The callable is put back even after a panic. Otherwise a panic in a sink would break `print` for good.
             let answered = catch_unwind(AssertUnwindSafe(|| match content.downcast_mut() {
                 Some(Callable::Leaf(function)) => Ok(function(cx)),
                 Some(Callable::Reentrant(function)) => Err(Arc::clone(function)),

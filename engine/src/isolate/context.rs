@@ -1,4 +1,4 @@
-//! What a function that a script calls has of its isolate.
+//! The part of an isolate that a function can use while a script calls it.
 
 use pit_runtime::{Fault, FunctionKind, HandleScope, Local, Outcome, Reply};
 
@@ -43,17 +43,17 @@ impl<'s> Context<'_, 's> {
         CallStatus::Answered
     }
 
-    /// Ends the call of a [`WaitingFn`](super::WaitingFn) function that has not had to wait.
+    /// Ends the call of a [`WaitingFn`](super::WaitingFn) that has not had to wait.
     pub(crate) fn answer_now(&mut self, value: Local<'s>) -> Outcome<CallStatus> {
         Ok(self.reply(Outcome::Ok(value)))
     }
 
-    /// What this heap has made under `key`, if anything.
+    /// The value that is cached under `key`, if any.
     pub(crate) fn cached(&self, key: &CacheKey) -> Option<Local<'s>> {
         self.realm.cache.get(key).map(|handle| local_of(self.scope, handle))
     }
 
-    /// What this heap has made under `key`. It is made now if need be.
+    /// The value that is cached under `key`. If there is none, `make` makes it, and it is cached.
     pub(crate) fn cached_or_make(
         &mut self,
         key: CacheKey,
@@ -67,13 +67,13 @@ impl<'s> Context<'_, 's> {
         Ok(value)
     }
 
-    /// An argument of a builtin, which disrupts if that is unsuitable.
+    /// Converts an argument of a builtin. An unsuitable argument is a disruption.
     pub(crate) fn argument<T: FromValue>(&mut self, position: usize) -> Outcome<T> {
         Ok(T::from_argument(position, &mut self.access())?)
     }
 
-    /// The cell of a global, which is made if need be. Declaring a name again keeps its cell, so that earlier
-    /// functions see the new value.
+    /// The cell of a global, which is made if need be. Declaring a name again keeps its cell, so that earlier functions
+    /// see the new value. `is_constant` is `None` unless a script is declaring the name.
     pub(crate) fn cell(&mut self, name: &str, is_constant: Option<bool>) -> Outcome<Local<'s>> {
         if let Some(global) = self.realm.globals.get_mut(name) {
             global.is_constant = is_constant.unwrap_or(global.is_constant);

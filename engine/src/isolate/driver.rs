@@ -6,7 +6,7 @@ use super::{CallStatus, Isolate, Wait, WaitKind};
 use crate::convert::FromValue;
 use crate::error::{Error, Result};
 
-/// Where a call has got to.
+/// Why [`Isolate::drive`] has returned.
 pub(super) enum DriveStatus {
     Returned,
     Failed(Box<Failure>),
@@ -37,9 +37,9 @@ impl Isolate {
         converted.map_err(|error| error.about("the result").into())
     }
 
-    /// Runs the latest call until it ends or has to give way, and answers its calls of host functions on the way.
+    /// Runs the latest call until it ends, pauses or waits, and answers its calls of host functions on the way.
     ///
-    /// Unless the caller `can_park` it, a wait of the library is sat out on this thread.
+    /// If a function of the library has to wait, this thread sleeps, unless the caller `can_park` the actor instead.
     pub(super) fn drive(&mut self, can_park: bool) -> DriveStatus {
         let mut last_sample = None;
         loop {
@@ -67,7 +67,8 @@ impl Isolate {
         }
     }
 
-    /// Sees a call through to its answer, or says why the caller has to take over.
+    /// Sleeps through the waits of a call until the call is answered, and then gives `None`. If the call is suspended,
+    /// or has a wait that the caller must handle, this gives the status to return.
     pub(super) fn settle_call(&mut self, mut call_status: CallStatus, can_park: bool) -> Option<DriveStatus> {
         loop {
             call_status = match call_status {
@@ -90,12 +91,14 @@ impl Isolate {
     /// Disrupts a script whose host function wants to wait where nothing can.
     #[cold]
     pub(super) fn refuse_suspension(&mut self) {
-        let fault = Fault::new(FaultKind::Host, "this host function has to wait, but the script cannot be suspended here")
-            .with_help("the host must run it with `start` and `resume`, or with `eval_async`, and not from a host function or an actor's callback");
+        let message = "this host function has to wait, but the script cannot be suspended here";
+        let help = "the host must run it with `start` and `resume`, or with `eval_async`, \
+                    and not from a host function or an actor's callback";
+        let fault = Fault::new(FaultKind::Host, message).with_help(help);
         self.machine.scope(|scope| scope.reply(Reply::Fail(fault)));
     }
 
-    /// Collects this heap, and the other actors' if need be, until so many more bytes fit under the cap.
+    /// Collects this heap, and those of the other actors if need be. Tells whether `bytes` more now fit under the cap.
     #[cold]
     pub(crate) fn make_room(&mut self, bytes: usize) -> bool {
         self.machine.make_all_room();

@@ -1,4 +1,4 @@
-//! Calls from the host: the limits that each one gets, and what is put in order after it.
+//! Calls from the host: the limits that each call gets, and the cleanup after it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,7 +14,7 @@ use crate::value::{Function, local_of};
 /// Puts the isolate in order again when a call from the host ends, even by a panic in a host function.
 struct CallCleanup<'a> {
     isolate: &'a mut Isolate,
-    /// The calls that were under way before, and that are not this one's to end.
+    /// The number of calls that were under way before. The cleanup must not abandon those.
     depth: usize,
     was_busy: bool,
     is_complete: bool,
@@ -31,12 +31,14 @@ impl Drop for CallCleanup<'_> {
 }
 
 impl Isolate {
-    /// Does the work of one of the host's calls, with a fresh budget unless a script is waiting for the host.
+    /// Runs `work` as a call from the host. The outermost call gets a fresh budget, and a call from inside a host
+    /// function shares that budget.
     #[inline]
     pub(crate) fn enter<T>(&mut self, work: impl FnOnce(&mut Isolate) -> Result<T>) -> Result<T> {
         self.enter_with(self.fuel, self.timeout, self.machine.depth(), work)
     }
 
+    /// As [`Isolate::enter`], with these limits. After a panic, the calls above `depth` are abandoned.
     #[inline]
     pub(crate) fn enter_with<T>(
         &mut self,
@@ -62,7 +64,7 @@ impl Isolate {
         let result = result.map_err(|error| self.recover_from(error, limits));
         let Err(lost) = self.realm.shared.output.finish() else { return result };
         match result.as_ref().err().map(Error::kind) {
-            // A script may choose its own code for a failure that it knows of.
+            // A script that has been told of the lost output may exit with a failure code of its own.
             Some(ErrorKind::Exit(code)) if code != 0 && !lost.is_unreported => result,
             None | Some(ErrorKind::Exit(_)) => Err(Error::of_fault(lost.fault)),
             Some(_) => result,
@@ -92,7 +94,8 @@ impl Isolate {
         error.stating_limit(fuel, timeout, self.realm.shared.budget.memory_limit())
     }
 
-    /// Runs `work` as a turn of the actor, unless one is under way: its messages leave only if it succeeds.
+    /// Runs `work` as a turn of the root, whose messages are sent only if `work` succeeds. If a turn is already under
+    /// way, `work` is part of that turn.
     #[inline]
     pub(crate) fn turn<T>(&mut self, work: impl FnOnce(&mut Isolate) -> Result<T>) -> Result<T> {
         let result = work(self);
@@ -103,7 +106,7 @@ impl Isolate {
         result
     }
 
-    /// Gives `work` the heap, as a call from the host of its own.
+    /// Gives `work` the heap, as a whole call from the host.
     pub(crate) fn with_heap<T>(
         &mut self,
         work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
@@ -111,7 +114,7 @@ impl Isolate {
         self.enter(|isolate| isolate.with_context_within_cap(work))
     }
 
-    /// [`Isolate::with_context`], which fails if `work` leaves the heap past the cap.
+    /// As [`Isolate::with_context`], but it fails if `work` leaves the heap past the cap.
     pub(crate) fn with_context_within_cap<T>(
         &mut self,
         work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
@@ -120,7 +123,7 @@ impl Isolate {
         self.check_overdraft().map(|()| result)
     }
 
-    /// Converts `value` and gives it to `store`, but only once it is known to fit under the cap.
+    /// Makes a value with `convert` and gives it to `store`, but only once the value is known to fit under the cap.
     pub(crate) fn store_in_heap(
         &mut self,
         convert: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<Local<'s>>,
@@ -180,7 +183,7 @@ impl Isolate {
         budget.set_memory_limit(cap);
         (self.fuel, self.timeout) = (fuel, timeout);
         if !self.is_busy {
-            // Actors on other threads go by the budget of the latest call.
+            // Actors on other threads use the budget of the latest call, so that budget must not stay unlimited.
             budget.renew(fuel, timeout);
         }
         result

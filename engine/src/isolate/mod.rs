@@ -1,14 +1,14 @@
 //! The core of an engine: one heap with its globals, and the running of code in it.
 //!
-//! The host's [`Engine`](crate::Engine) is a face on one isolate, and each child actor is another.
+//! The host's [`Engine`](crate::Engine) wraps one isolate, and each child actor is another isolate.
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `entry` | calls from the host: their limits, and what is put in order after them |
+//! | `entry` | calls from the host: their limits, and the cleanup after them |
 //! | `driver` | running the machine, and answering what it asks for |
 //! | `callable`, `context` | calls from a script: what can be called, and what it is given |
 //! | `wait` | calls that cannot answer at once |
-//! | `resume` | a run that the host goes on with a slice at a time |
+//! | `resume` | a run that the host resumes a slice at a time |
 //! | `turns` | running as an actor |
 //! | `observe` | tracing and sampling |
 
@@ -46,7 +46,8 @@ pub struct Isolate {
     pub(crate) realm: Realm,
     pub(crate) fuel: Option<u64>,
     pub(crate) timeout: Option<Duration>,
-    /// Whether a call from the host is under way, so that only a host function can be using the engine.
+    /// Whether a call from the host is under way, so that any further call comes from a host function. A child is
+    /// always busy.
     pub(crate) is_busy: bool,
     /// The run that [`Isolate::resume`] goes on with.
     run: Option<resume::Run>,
@@ -61,18 +62,18 @@ pub(crate) struct Realm {
     pub conversions: ConversionState,
     /// What the `async` host function that has suspended the script is waiting for.
     pub async_wait: Option<Wait>,
-    /// The file that the loader has given for a `use` or `$start` which may yet be set back.
+    /// The loader's answer to a `use` or `$start` that has reached a limit, which is kept in case the call is set back.
     pub pending_load: Option<Box<LoaderAnswer>>,
     /// Whether other actors could use this thread while a call waits.
     pub shares_thread: bool,
-    /// What the turn of its actor is parked on.
+    /// The wait of a library function that the actor's turn is parked on.
     #[cfg(feature = "actors")]
     parked_wait: Option<Wait>,
     #[cfg(feature = "actors")]
     pub membership: crate::actors::Membership,
 }
 
-/// Something that each heap makes at most once.
+/// The key of a value in [`Realm::cache`], which each isolate makes at most once.
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) enum CacheKey {
     Intrinsic(&'static str),
@@ -80,7 +81,7 @@ pub(crate) enum CacheKey {
     LibrarySource(&'static str),
     /// A module of the engine or the host.
     Native(Box<str>),
-    /// A module that a loader found, by the name that it gave.
+    /// A module that a loader found, by its origin.
     File(Arc<str>),
 }
 
@@ -88,6 +89,7 @@ pub(crate) enum CacheKey {
 pub(crate) struct Global {
     pub cell: Handle,
     pub is_constant: bool,
+    /// Whether the host made it. Only such a global hides an intrinsic from programs and modules.
     pub is_from_host: bool,
 }
 
@@ -110,7 +112,7 @@ impl Isolate {
         Isolate { machine, realm, fuel: None, timeout: None, is_busy: false, run: None }
     }
 
-    /// Changes the settings that every actor goes by.
+    /// Changes the settings that all actors share, and applies them to this isolate's machine.
     pub(crate) fn configure(&mut self, change: impl FnOnce(&mut Settings)) {
         let mut settings = self.realm.shared.settings();
         change(&mut settings);

@@ -12,7 +12,7 @@ use crate::system::sync::lock;
 use crate::value::brief;
 
 impl Isolate {
-    /// Looks at a script that has stopped to be watched.
+    /// Traces the next instruction or takes a sample, after the machine has stopped for that.
     #[cold]
     pub(super) fn observe(&mut self, last_sample: &mut Option<Instant>) {
         if self.realm.shared.settings().is_tracing {

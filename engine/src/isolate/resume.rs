@@ -1,4 +1,4 @@
-//! A run that the host goes on with a slice at a time, and `async` on top of that.
+//! A run that the host resumes a slice at a time, and `async` on top of that.
 
 use std::task::Poll;
 use std::time::{Duration, Instant};
@@ -27,11 +27,12 @@ pub enum Progress<T> {
     Done(T),
     /// The slice of fuel is used up.
     Paused,
-    /// A host function has returned [`Suspend`](crate::Suspend), and waits for [`Engine::supply`](crate::Engine::supply).
+    /// A host function has returned [`Suspend`](crate::Suspend), and waits for
+    /// [`Engine::supply`](crate::Engine::supply).
     Suspended,
 }
 
-/// A call that the host goes on with when it likes.
+/// A call that the host resumes a slice at a time.
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     fuel_burnt: u64,
@@ -39,7 +40,7 @@ pub(super) struct Run {
 }
 
 impl Isolate {
-    /// Sets up the run that `begin` begins. It is the only call under way, so the machine's depth is then 1.
+    /// Makes the call that `begin` begins the run. No other call is under way, so the machine's depth is then 1.
     pub(crate) fn start_run(&mut self, begin: impl FnOnce(&mut Isolate) -> Result<()>) -> Result<()> {
         self.require_idle("start a run")?;
         if self.current_run().is_some() {
@@ -52,7 +53,7 @@ impl Isolate {
             return Err(Error::usage("the root is in the middle of a turn: step the actors until that is over"));
         }
         let run = Run { fuel_burnt: 0, is_suspended: false };
-        // Lost output can fail the host's call after the run has begun.
+        // `enter` can still fail after the call has begun, if output has been lost. The run must then be cancelled.
         self.enter(|isolate| begin(isolate).map(|()| isolate.run = Some(run))).inspect_err(|_| self.cancel())
     }
 
@@ -66,7 +67,7 @@ impl Isolate {
         let fuel_left = self.fuel.map(|limit| limit.saturating_sub(run.fuel_burnt));
         self.enter_with(fuel_left, timeout, 0, |isolate| {
             isolate.turn(|isolate| {
-                // A script that keeps suspending never burns enough at a time to look for itself.
+                // A script that keeps suspending may never burn enough fuel in one slice to check the limits itself.
                 if let Err(limit) = isolate.realm.shared.budget.check() {
                     let places = isolate.machine.trace(TRACE_DEPTH);
                     isolate.machine.abandon();
@@ -141,7 +142,7 @@ impl AwaitedRun<'_> {
             if let Progress::Done(value) = self.0.resume(slice_left, time_left)? {
                 return Ok(value);
             }
-            // A future that is always ready lets no other task in, so the slice runs on across such waits.
+            // Awaiting a future that is already ready does not yield to other tasks, so one slice spans such waits.
             slice_left = slice_left.saturating_sub(self.0.machine.fuel_burnt() - before + FUEL_PER_WAIT);
             match self.0.realm.async_wait.take() {
                 Some(wait) => {

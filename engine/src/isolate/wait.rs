@@ -18,7 +18,7 @@ use pit_runtime::{Local, Outcome};
 use super::{CallStatus, Context, Isolate};
 use crate::shared::Shared;
 
-/// A call that has not been answered yet. It is one word, so that the result of every call fits in registers.
+/// A call that has not been answered yet. It is boxed so that a [`CallStatus`] fits in registers.
 pub struct Wait(Box<WaitInner>);
 
 struct WaitInner {
@@ -26,11 +26,12 @@ struct WaitInner {
     future: Pin<Box<dyn Future<Output = Completion> + Send>>,
 }
 
+/// How a wait can end, which decides who polls it and whether `$stop` cuts it short.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum WaitKind {
-    /// It ends by itself, as a write to a disk does. `$stop` does not cut a short turn that waits for it.
+    /// It ends by itself, as a write to a disk does. `$stop` lets it finish, unless the turn has outlasted a slice.
     Finite,
-    /// It may never end, as a read of a pipe may not. `$stop` cuts it short.
+    /// It may never end, like a read of a pipe. `$stop` cuts it short.
     OpenEnded,
     /// It is an `async` function of the host, which only the host's executor can poll.
     Host,
@@ -38,7 +39,8 @@ pub(crate) enum WaitKind {
 
 /// What a finished wait does with the call: it answers, or goes on to another wait.
 pub(crate) struct Completion {
-    /// About how much fuel that burns, so that a large result does not hold up other actors.
+    /// About how much fuel the delivery burns. A delivery that passes the allowance counts as a long operation, so that
+    /// a large result does not hold up other actors.
     #[cfg_attr(not(feature = "actors"), expect(dead_code, reason = "only the scheduler asks"))]
     pub work: usize,
     deliver: Box<dyn FnOnce(&mut Isolate) -> CallStatus + Send>,
@@ -97,7 +99,7 @@ impl Completion {
 
     /// Makes the call again from its start, now that it need not wait.
     pub fn again() -> Completion {
-        // The machine still waits for an answer, so it asks for one again.
+        // No reply is given, so the machine reports the same call again.
         Completion::new(|_| CallStatus::Answered)
     }
 

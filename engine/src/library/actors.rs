@@ -141,7 +141,8 @@ fn send<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
     Ok(Local::NULL)
 }
 
-/// Packs a message. If it is to ask for a reply, `awaits` is the callback for that, which the host has none of.
+/// Packs a message. `awaits` is `Some` if the message asks for a reply, and then holds the callback for that reply. A
+/// request of the host has no callback.
 fn message<'s>(cx: &mut Context<'_, 's>, content: Local<'s>, awaits: Option<Option<Handle>>) -> Outcome<Message> {
     let parcel = cx.scope.pack(content)?;
     let actor = cx.realm.own_actor();
@@ -164,7 +165,7 @@ fn delay<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
     let (owner, ticket) = (actor.actor_ref.id, actor.set_timer(callback, TimerKind::Delay, delay)?);
     cx.scope.forbid_restart();
     let cancel = Callable::Leaf(Box::new(move |cx| {
-        // The function can outlive its system, and a later one counts its tickets afresh.
+        // This function can outlive its system, and the root of a later system reuses the same tickets.
         if let Some(actor) = cx.realm.membership.actor.as_mut().filter(|actor| actor.actor_ref.id == owner) {
             actor.cancel_timer(ticket);
         }
@@ -188,7 +189,7 @@ fn unneeded<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
 fn couple<'s>(cx: &mut Context<'_, 's>) -> Outcome<Local<'s>> {
     let (other, own) = (cx.argument::<Address>(0)?.0, cx.realm.own_actor().actor_ref.id);
     let mut memory = Reservation::new(Arc::clone(&cx.realm.shared.budget));
-    // A mailbox may have as much room again as it uses.
+    // A mailbox's capacity may be twice its length.
     memory.grow(2 * size_of::<Event>())?;
     add_effect(cx, Effect::Post(other, Event::Couple { actor: own, _memory: memory }))
 }

@@ -15,7 +15,8 @@ const MAX_PATH_BYTES: usize = 4096;
 /// An error shows this many characters of a name that may be very long.
 const QUOTED_OF_LONG_NAME: usize = 40;
 
-/// An argument that names a file. It gets copied into paths and messages that the memory cap does not count.
+/// An argument that names a file. Its length is limited, since it is copied into paths and messages that the cap on
+/// memory does not count.
 pub(super) fn path_argument(cx: &mut Context, position: usize, kind: FaultKind) -> Outcome<String> {
     let path: String = cx.argument(position)?;
     if path.len() <= MAX_PATH_BYTES {

@@ -1,7 +1,7 @@
 //! The `fs` module.
 //!
-//! Each call is a [`FileJob`]. Where other actors could use the thread, the job runs on another one and its actor is parked.
-//! A job never blocks on a pipe: it says what it waits for, and is run again when that is ready.
+//! Each call is a [`FileJob`]. Where other actors could use the thread, the job runs on another thread and its actor is
+//! parked. A job never blocks on a pipe: it says what it waits for, and is run again when that is ready.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
@@ -44,7 +44,7 @@ const LEAST_GROWTH: usize = 4096;
 /// How far a job has got.
 enum JobStatus {
     Done(Completion),
-    /// It goes on if a collection leaves room for so many more bytes.
+    /// It goes on if a collection leaves room for this many more bytes.
     NeedsRoom(usize),
     Blocked(Blocked),
     /// It has done a piece of its work, and is to go on unless a limit has been reached.
@@ -78,8 +78,9 @@ fn on_path(
     Ok(advance(cx, Box::new(job)))
 }
 
+/// Runs the next step of a job as a wait. The completion of that wait answers the call, or advances the job again.
 fn advance(cx: &Context, mut job: FileJob) -> CallStatus {
-    // A system that ends waits a moment for its members, so that a write under way is not cut in half.
+    // A shutdown waits a moment for the job, so that a write under way is not cut in half.
     let guard = cx.realm.shares_thread.then(|| cx.realm.shared.threads.add());
     CallStatus::Waits(Wait::new(WaitKind::Finite, async move {
         let (status, job) = match guard {
@@ -120,7 +121,7 @@ struct FileRead {
     /// The file once it is open, with its size if it is a regular one.
     file: Option<(Arc<File>, Option<usize>)>,
     bytes: Vec<u8>,
-    /// The buffer, and the copies that will be made of it.
+    /// The memory for the buffer, and for the copies that will be made of it.
     memory: Reservation,
 }
 
@@ -156,7 +157,7 @@ impl FileRead {
         }
     }
 
-    /// Makes room in a full buffer, or gives the bytes that this needs under the cap.
+    /// Grows the buffer if it is full. If the cap does not allow that, this gives the number of bytes that are needed.
     fn grow(&mut self, size: Option<usize>) -> io::Result<Option<usize>> {
         if self.bytes.len() < self.bytes.capacity() {
             return Ok(None);
@@ -238,7 +239,7 @@ fn list(path: &Path) -> io::Result<JobStatus> {
     Ok(JobStatus::Done(completion.with_work(work)))
 }
 
-/// Removes a file, a link or an empty folder. One slip must not take a whole tree with it.
+/// Removes a file, a link or an empty folder. It does not recurse, so that a wrong path cannot remove a whole tree.
 fn remove(path: &Path) -> io::Result<()> {
     if path.symlink_metadata()?.is_dir() { std::fs::remove_dir(path) } else { std::fs::remove_file(path) }
 }

@@ -149,6 +149,7 @@ pub(super) fn link(
     })
 }
 
+/// Makes the value that a module has returned stone, and caches it for later calls of `use`.
 fn keep_value<'s>(cx: &mut Context<'_, 's>, name: &Arc<str>) -> Outcome<Local<'s>> {
     let value = cx.scope.argument(0);
     if value.is_null() {

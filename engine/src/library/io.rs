@@ -31,7 +31,7 @@ const FUEL_PER_READ: usize = 16;
 
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// A text of this size is put in the heap where that holds up no other actor.
+/// A text of at least this size is delivered through a wait, so that putting it in the heap holds up no other actor.
 const LONG_TEXT_BYTES: usize = 1 << 20;
 
 type StdinReader = LineReader<BufReader<NonBlockingStdin>>;
@@ -39,13 +39,15 @@ type StdinReader = LineReader<BufReader<NonBlockingStdin>>;
 static STDIN: LazyLock<Mutex<StdinReader>> =
     LazyLock::new(|| Mutex::new(LineReader::new(BufReader::with_capacity(BUFFER_BYTES, NonBlockingStdin))));
 
-/// Fills the standard library's buffer. Polling could not see what a host has left there, and would wait for more.
+/// The job that blocks until Rust's own buffer of standard input has data. Polling the descriptor would miss what the
+/// host has left in that buffer, and would wait for more.
 static FILLER: LazyLock<Arc<SharedJob>> = LazyLock::new(Arc::default);
 
 /// Whether [`FILLER`] has ended, so that the next read cannot block.
 static IS_FILLED: AtomicBool = AtomicBool::new(false);
 
-/// Whether the call in hand has filled its buffer once. It then gives way, even if more input is ready.
+/// Whether the current call has already read from standard input. A call reads once and then yields, even if more input
+/// is ready.
 static HAS_READ: AtomicBool = AtomicBool::new(false);
 
 /// Standard input, as far as it can be read without blocking.
@@ -136,7 +138,8 @@ mod platform {
         block_until_ready(&stdin(), Interest::IN);
     }
 
-    /// A terminal is only polled. A read that outlived its script would take the next line from a line editor.
+    /// Waits for input if standard input is a terminal, and tells whether it did. A terminal is polled and never read
+    /// ahead, since a read that outlived its script would take the next line from a line editor.
     pub async fn wait_for_terminal() -> bool {
         stdin().is_terminal() && Readiness::of(Some((Arc::new(stdin()), Interest::IN))).await.is_ok()
     }

@@ -1,4 +1,4 @@
-//! The names around a script: globals and intrinsics. Linking checks them, and loading binds them.
+//! The link environment of a script: globals and intrinsics. Linking checks these names, and loading binds them.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::shared::Shared;
 pub(crate) struct LinkEnvironment<'a> {
     shared: &'a Shared,
     globals: Option<&'a HashMap<Box<str>, Global>>,
-    /// What an `eval` declares hides an intrinsic from later ones, but must not break a module.
+    /// A global that an `eval` has declared hides an intrinsic from later evals, but not from a program or a module.
     is_eval: bool,
 }
 
@@ -54,7 +54,7 @@ impl Globals for LinkEnvironment<'_> {
     }
 }
 
-/// Adds to an error of compiling what linking in `realm` would have found.
+/// Adds to a compile error the errors that linking in `realm` would have found.
 pub(crate) fn add_link_errors(realm: &Realm, error: Error) -> Error {
     error.with_link_errors(|kind| LinkEnvironment::new(realm, kind))
 }
@@ -78,6 +78,7 @@ pub(crate) fn begin_script(isolate: &mut Isolate, script: &Script, may_pause: bo
     begin_code(isolate, &code, script.origin(), may_pause)
 }
 
+/// Loads linked code, and begins a call of its top level.
 pub(super) fn begin_code(isolate: &mut Isolate, code: &Arc<Code>, origin: &Arc<str>, may_pause: bool) -> Result<()> {
     let begun = isolate.with_context(|cx| {
         let top_level = load(cx, code, origin)?;

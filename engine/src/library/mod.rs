@@ -29,11 +29,11 @@ enum Definition {
     #[cfg(feature = "actors")]
     Function(BuiltinFn),
     Waiting(WaitingFn),
-    /// A function of two parameters.
+    /// A proxy, which is a function of two parameters: `log.name(…)` calls it with the name and the arguments.
     Proxy(WaitingFn),
-    /// A value, which this makes.
+    /// A value, which the given function makes.
     Value(BuiltinFn),
-    /// A function that this makes, given its name and the file that names it.
+    /// A function that is made anew for each file, from its own name and the origin of that file.
     PerFile(fn(&'static str, Arc<str>) -> Callable),
 }
 

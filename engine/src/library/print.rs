@@ -15,7 +15,8 @@ const FUEL_PER_LINE: usize = 16;
 /// `log.error` looks at this many calls for its trace.
 const TRACE_DEPTH: usize = 64;
 
-/// Adds so many values to `line`, with spaces between them and a line end after. `show` gives the one at a position.
+/// Adds `count` values to `line`, with spaces between them and a line end after. `show` gives the text of the value at
+/// a position.
 fn join<'s>(
     mut line: String,
     count: usize,

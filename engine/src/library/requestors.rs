@@ -1,7 +1,7 @@
 //! `sequence`, `fallback`, `parallel`, `race` and `$time_limit`.
 //!
-//! They are written in ƿit, in `requestors.cm`, so that their callbacks are ordinary calls. The functions here check the
-//! arguments, load that file the first time, and pass the call on.
+//! They are written in ƿit, in `requestors.cm`, so that their callbacks are ordinary calls. The functions here check
+//! the arguments, load that file the first time, and pass the call on.
 
 use std::sync::Arc;
 
@@ -15,6 +15,7 @@ use crate::value::{Function, local_of};
 
 static MAKERS: LibrarySource = LibrarySource::new("requestors", include_str!("requestors.cm"));
 
+/// The intrinsic `name`, which forwards its calls to the function of that name in `requestors.cm`.
 pub(super) fn maker(name: &'static str, _: Arc<str>) -> Callable {
     Callable::Reentrant(Arc::new(move |isolate| {
         let makers = MAKERS.value_in(isolate).map_err(|error| error.to_fault());

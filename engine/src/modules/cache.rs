@@ -18,7 +18,8 @@ const MEMORY_PER_SOURCE_BYTE: usize = 64;
 /// The file that asks, the name that it asks for, and the kind.
 pub(crate) type RequestKey = (Arc<str>, String, ScriptKind);
 
-/// A loader's answer that is not in the [`LoaderCache`] yet. If the call is set back, the loader need not be asked twice.
+/// A loader's answer that is not in the [`LoaderCache`] yet. It is kept so that a call that is set back need not ask
+/// the loader twice.
 pub(crate) struct LoaderAnswer(pub RequestKey, pub Option<Source>);
 
 /// The answers that one engine has had from its loader.
@@ -49,8 +50,8 @@ impl LoaderCache {
     }
 }
 
-/// Compiles a file, unless some engine in the process still has it from the same contents. If the file does not compile,
-/// `to_fault` turns the error into what the script gets.
+/// Compiles a file, unless some engine in the process still holds a script of the same name and contents. If the file
+/// does not compile, `to_fault` turns the error into the script's disruption.
 pub(crate) fn compile_once(
     scope: &mut HandleScope,
     source: &Source,
@@ -59,10 +60,10 @@ pub(crate) fn compile_once(
 ) -> Outcome<Script> {
     type Key = (OsString, ScriptKind, u64);
     static SCRIPTS: LazyLock<Mutex<HashMap<Key, Weak<Compiled>>>> = LazyLock::new(Mutex::default);
-    // Its keys are random, so no script can choose contents that collide.
+    // The hasher is seeded at random, so no script can choose contents that collide.
     static HASHER: LazyLock<std::hash::RandomState> = LazyLock::new(Default::default);
 
-    // The charge is the same whether or not another engine has been here, so that fuel stays deterministic.
+    // The charge is the same whether or not the script is already compiled, so that fuel stays deterministic.
     scope.charge(source.contents.len())?;
     let key = (source.name.clone(), kind, std::hash::BuildHasher::hash_one(&*HASHER, &source.contents));
     if let Some(script) = lock(&SCRIPTS).get(&key).and_then(Script::upgrade) {
@@ -70,7 +71,8 @@ pub(crate) fn compile_once(
     }
     scope.reserve_scratch(source.contents.len().saturating_mul(MEMORY_PER_SOURCE_BYTE))?;
     let script = Script::from_bytes_at(kind, Path::new(&source.name), &source.contents).map_err(to_fault)?;
-    // Another thread may have compiled it meanwhile. All must share one script, or a cycle could be missed.
+    // Another thread may have compiled the file meanwhile. All threads must share one script, since a cycle of modules
+    // is found by comparing units.
     let mut scripts = lock(&SCRIPTS);
     if let Some(first) = scripts.get(&key).and_then(Script::upgrade) {
         return Ok(first);

@@ -21,7 +21,7 @@ use crate::system::sync::lock;
 /// The largest file that is read. A compiled file can be several times the size of its source.
 const MAX_FILE_BYTES: usize = 4 * pit_frontend::MAX_SOURCE_BYTES;
 
-/// How many linkings of one script are kept, for engines whose globals differ.
+/// How many linked versions of one script are kept, for engines whose globals differ.
 const LINK_CACHE_SIZE: usize = 4;
 
 /// What a script is for, which decides what its top level may do.
@@ -58,19 +58,19 @@ pub struct Script(Arc<Compiled>);
 pub(crate) struct Compiled {
     unit: Arc<Unit>,
     source: Option<Arc<str>>,
-    /// Where `use` starts from. For a compiled file that is where it lies, and not where its source did.
+    /// Where `use` starts from. For a compiled file this is the compiled file's own path, and not that of its source.
     origin: Arc<str>,
     compile_time: Duration,
     link_cache: Mutex<Vec<LinkedCode>>,
 }
 
-/// Linked code, and what it takes the outside names to be.
+/// Linked code, and what each outside name resolved to when the code was linked.
 struct LinkedCode {
     code: Arc<Code>,
     assumed: Vec<(String, Option<Provided>)>,
 }
 
-/// Globals that note what they are asked.
+/// Wraps some globals, and records each lookup with its result.
 struct RecordingGlobals<'a>(&'a dyn Globals, RefCell<Vec<(String, Option<Provided>)>>);
 
 impl Globals for RecordingGlobals<'_> {
@@ -193,7 +193,7 @@ impl Script {
         weak.upgrade().map(Script)
     }
 
-    /// The code for an engine with these globals. It is linked only if no earlier linking fits, and the time that takes
+    /// The code for this link environment. The script is linked only if no cached version fits, and the time of linking
     /// is added to `observations`.
     pub(crate) fn link(
         &self,

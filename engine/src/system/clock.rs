@@ -13,7 +13,7 @@ pub(crate) fn moment_after(start: Moment, duration: Duration) -> Moment {
     start.saturating_add(duration.as_nanos().try_into().unwrap_or(NEVER)).min(NEVER - 1)
 }
 
-/// The machine's time, until the host supplies its own.
+/// The real time, until the host supplies its own.
 pub(crate) struct Clock {
     started: Instant,
     supplied: AtomicU64,

@@ -58,7 +58,7 @@ pub(crate) fn write(path: &Path, bytes: &[u8], replace: Replace) -> io::Result<(
 fn regular_target(path: &Path) -> Option<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..=MAX_LINKS {
-        // The name is not the end of a path such as `new/` or `new/.`, which only a folder can have.
+        // A path such as `new/` or `new/.` does not end in its file name, and can name only a folder.
         let name = path.file_name()?.as_encoded_bytes();
         let folder = path.parent().filter(|_| path.as_os_str().as_encoded_bytes().ends_with(name))?;
         let is_special = || {
@@ -88,7 +88,8 @@ fn rename_into_place(target: &Path, bytes: &[u8], replace: Replace) -> io::Resul
     Ok(draft.commit().inspect_err(|_| platform::remove_draft(target, &metadata)).is_ok())
 }
 
-/// Writes over a file in place. The end goes first, so that a full disk or a size limit is met before any loss.
+/// Writes over a file in place. The end is written first, so that a full disk or a size limit is met before the old
+/// contents are lost.
 fn overwrite(target: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = File::options().write(true).open(target)?;
     let old_length = file.metadata()?.len();
@@ -133,7 +134,7 @@ mod platform {
         use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr, listxattr};
         /// The kernel's limit on a list of names, and on a value.
         const MAX_BYTES: usize = 1 << 16;
-        // The folder may have given the new file a list that the old one does not have.
+        // The folder may have given the new file an access control list that the old file does not have.
         let _ = fremovexattr(to, "system.posix_acl_access");
         let (mut names, mut value) = (vec![0; MAX_BYTES], vec![0; MAX_BYTES]);
         let length = listxattr(from, &mut names[..]).unwrap_or(0);

@@ -41,10 +41,10 @@ pub(crate) fn block_until_ready(file: &dyn AsFd, interest: Interest) {
     let _ = poll(&mut [PollFd::from_borrowed_fd(file.as_fd(), interest)], None);
 }
 
-/// A future that ends when its source may be ready, or after a short pause if it has none.
+/// A future that ends when its file may be ready, or after a short pause if it has no file.
 pub struct Readiness {
     subscription: Option<Subscription>,
-    /// Its watch, once it has been polled. The thread removes that when the wait is over.
+    /// The key of its watch, once it has been polled. The reactor's thread removes the watch when the wait is over.
     key: Option<u64>,
 }
 
@@ -85,7 +85,7 @@ impl Drop for Readiness {
         let Some(key) = self.key else { return };
         let mut reactor = lock(&REACTOR);
         let watch = reactor.watches.remove(&key);
-        // The thread holds the file open for as long as it polls it.
+        // The reactor's thread holds the file open for as long as it polls, so it has to be woken to let go.
         if watch.is_some() {
             reactor.nudge();
         }

@@ -36,7 +36,8 @@ impl EventCount {
         }
     }
 
-    /// Sleeps for as long as `how_long` says, or without end for `None`. It is asked once no notification can be missed.
+    /// Sleeps until a notification, or for the time that `how_long` gives, where `None` is no limit. `how_long` is
+    /// called only after the thread counts as a sleeper, so no notification can be missed.
     pub fn wait(&self, how_long: impl FnOnce() -> Option<Duration>) {
         let locked = lock(&self.mutex);
         self.sleepers.fetch_add(1, SeqCst);
@@ -50,14 +51,14 @@ impl EventCount {
     }
 }
 
-/// Counts the threads that are at work for one engine, so that it can wait for them when its actors end.
+/// Counts the threads that are at work for one engine, so that the engine can wait for them when its actors end.
 #[derive(Default)]
 pub(crate) struct WaitGroup {
     count: Mutex<usize>,
     one_left: Condvar,
 }
 
-/// One member of a [`WaitGroup`], until it is dropped.
+/// Counts as one thread in a [`WaitGroup`], until it is dropped.
 pub(crate) struct WaitGroupGuard(Arc<WaitGroup>);
 
 impl WaitGroup {
@@ -71,7 +72,7 @@ impl WaitGroup {
         *lock(&self.count) == 0
     }
 
-    /// Waits until it has no members, or for `timeout`.
+    /// Waits until every guard has been dropped, or until `timeout` has passed.
     #[cfg(feature = "actors")]
     pub fn wait(&self, timeout: Duration) {
         drop(self.one_left.wait_timeout_while(lock(&self.count), timeout, |count| *count > 0));

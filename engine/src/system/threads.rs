@@ -11,10 +11,10 @@ use super::sync::lock;
 /// How long a thread with nothing to do waits for more work.
 const LINGER: Duration = Duration::from_millis(500);
 
-/// As much as a main thread commonly has, since `use` compiles on it.
+/// As much stack as a main thread commonly has, since `use` runs the compiler on these threads.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
-/// How many calls of [`blocking`] run at once in the process. The rest wait their turn, on no thread.
+/// How many calls of [`blocking`] run at once in the process. The rest wait in a queue, and hold no thread.
 const MAX_BLOCKING: usize = 64;
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -99,7 +99,7 @@ pub(crate) async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send 
 /// Blocking work that any number of waits need, and that one thread does for them all.
 #[derive(Default)]
 pub(crate) struct SharedJob {
-    /// Those who wait for it. It is `None` unless the work is under way.
+    /// The wakers of all that wait for the work. It is `None` unless the work is under way.
     wakers: Mutex<Option<Vec<Waker>>>,
 }
 

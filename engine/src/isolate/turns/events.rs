@@ -13,12 +13,14 @@ const FUEL_PER_EVENT: usize = 16;
 #[derive(PartialEq)]
 pub(super) enum Handled {
     TurnBegun,
+    /// No callback had to run, or there was no event.
     Quietly,
     ByStopping,
-    /// Not yet, since the message is too large to unpack within the allowance.
+    /// The event is still queued, since its message is too large to unpack within the allowance.
     Overrun,
 }
 
+/// Takes the actor's next event, and begins the call of its callback if there is one.
 pub(super) fn begin_turn(cx: &mut Context, allowance: Option<u64>) -> Outcome<Handled> {
     let mut is_too_long = false;
     let Some(event) = cx.realm.own_actor().next_event(allowance, &mut is_too_long) else {
@@ -51,7 +53,7 @@ pub(super) fn begin_turn(cx: &mut Context, allowance: Option<u64>) -> Outcome<Ha
     Ok(Handled::Quietly)
 }
 
-/// Brings a message into the heap. Its note is the ticket of the reply that it awaits, or 0.
+/// Unpacks a message into the heap. The note on the record is the ticket of the reply that is owed, or 0 if none is.
 pub(super) fn open_message<'s>(cx: &mut Context<'_, 's>, message: &Message) -> Outcome<Local<'s>> {
     let ticket = message.reply_to.map_or(0, |reply_to| {
         let actor = cx.realm.own_actor();
@@ -85,6 +87,7 @@ fn on_reply(cx: &mut Context, request: Ticket, reply: Option<Message>) -> Outcom
     call(cx, &callback, &arguments)
 }
 
+/// Calls the callback that was passed to `$start`, with a record that says what has happened to the child.
 fn on_child_event<'s>(
     cx: &mut Context<'_, 's>,
     child: ActorId,

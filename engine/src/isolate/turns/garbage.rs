@@ -4,17 +4,19 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use crate::isolate::Isolate;
 
-/// Garbage is no threat while less than one part in so many of the cap is used.
+/// An actor's garbage is ignored while the memory in use is at most the cap divided by this.
 const NOTABLE_SHARE: usize = 16;
 
 impl Isolate {
-    /// Makes the other actors collect. Tells whether this one must give up the thread, so that the root can do so too.
+    /// Makes the other actors collect. Returns whether this actor must give up the host's thread, so that the root can
+    /// collect too.
     #[cold]
     pub(in crate::isolate) fn ask_others_for_room(&mut self) -> bool {
         self.realm.membership.actor.as_mut().is_some_and(|actor| actor.ask_others_for_room())
     }
 
-    /// Collects if another actor has asked for room since this one last did. It is about to run, and make more garbage.
+    /// Collects if another actor has asked for room since this actor last collected. It also clears the `NO_GARBAGE`
+    /// mark, since this actor is about to run.
     #[inline]
     pub(super) fn answer_room_request(&mut self) {
         let Some((request, must_collect)) = self.realm.own_actor().pending_room_request() else { return };
@@ -24,7 +26,8 @@ impl Isolate {
         self.realm.own_actor().actor_ref.collected_for.store(request, SeqCst);
     }
 
-    /// Collects before a time in which this actor cannot answer a request, if its garbage could matter to the others.
+    /// Collects if this actor's garbage could matter to the others. It is called when the root returns to the host and
+    /// when a child begins a long operation, since neither can then answer a request for room.
     #[inline]
     pub(super) fn collect_preemptively(&mut self) {
         let budget = self.machine.budget();

@@ -20,7 +20,7 @@ use crate::system::sync::lock;
 use crate::value::local_of;
 
 impl Realm {
-    /// This isolate's actor. The first time, that makes it the root of a new system.
+    /// This isolate's actor. If there is none, the isolate becomes the root of a new system.
     #[inline]
     pub(crate) fn own_actor(&mut self) -> &mut Actor {
         self.membership.actor_or_new_root(&self.shared)
@@ -52,7 +52,8 @@ impl Isolate {
         isolate
     }
 
-    /// Runs a child where its pace says. Gives `None` if it has been passed to another thread.
+    /// Runs a child on the kind of thread that its pace asks for. Gives `None` if the child has been passed to a
+    /// dedicated thread.
     fn run_as_child(&mut self, worker: &mut Worker) -> Result<Option<SliceEnd>> {
         let actor = self.realm.own_actor();
         let must_wait = match actor.pace.wants_dedicated_thread() && worker.role != Role::Dedicated {
@@ -67,12 +68,13 @@ impl Isolate {
             },
         };
         if must_wait {
-            // Each round that it sits out stands for a slice of its long operation.
+            // Each round that the child skips counts as a slice of its long operation, so that `$stop` can end the
+            // turn.
             actor.turn_fuel += FUEL_OF_SLOW_SLICE;
             let end = if self.must_stop_turn() { SliceEnd::Stopped } else { SliceEnd::Busy };
             return self.check_limits().map(|()| Some(end));
         }
-        // A host that has asked for one thread has its functions called on that one alone.
+        // If the host has asked for one thread, its functions must be called only on that thread.
         let is_extra = matches!(worker.role, Role::Dedicated | Role::Spare);
         self.realm.membership.must_not_call_host = is_extra && !actor.system.pool.has_threads();
         if worker.role == Role::Dedicated {
@@ -88,7 +90,8 @@ impl Isolate {
         }
     }
 
-    /// Runs the root, which cannot leave the host's thread. If it is in a long operation, the children get another.
+    /// Runs the root, which cannot leave the host's thread. If the root is in a long operation and the pool has no
+    /// thread, a spare worker runs the children.
     fn run_as_root(&mut self, worker: &mut Worker) -> Result<SliceEnd> {
         let root = self.realm.own_actor();
         root.system.share_next(worker);
@@ -153,7 +156,7 @@ impl Isolate {
         Ok(if self.must_stop_turn() { SliceEnd::Stopped } else { end })
     }
 
-    /// Handles the next event. Gives how the slice ends, unless that has begun a turn.
+    /// Handles the next event. Gives `None` if the event has begun a turn, and otherwise how the slice ends.
     fn handle_event(&mut self, allowance: Option<u64>) -> Result<Option<SliceEnd>> {
         if self.realm.own_actor().count_memory().is_err() {
             self.make_room(usize::MAX);
@@ -198,7 +201,8 @@ impl Isolate {
         status
     }
 
-    /// Gives the error of a turn, unless showing what it threw is a long operation, which is set back like any other.
+    /// Gives the error of a turn that has failed. If displaying the thrown value is a long operation, this keeps the
+    /// failure for a later slice, and reports an overrun instead.
     #[cold]
     fn fail_turn(&mut self, failure: Box<Failure>, allowance: Option<u64>) -> Result<DriveStatus> {
         if allowance.is_none() || !failure.reason.as_ref().is_ok_and(|thrown| self.is_too_long_to_show(thrown)) {
@@ -208,7 +212,7 @@ impl Isolate {
         Ok(DriveStatus::Overrun)
     }
 
-    /// Finds out by showing the value, and gives the fuel back.
+    /// Whether displaying `thrown` passes the allowance. It finds out by trying, and then refunds the fuel.
     fn is_too_long_to_show(&mut self, thrown: &Handle) -> bool {
         self.machine.scope(|scope| {
             scope.allow_restart();
@@ -218,7 +222,8 @@ impl Isolate {
         })
     }
 
-    /// Gives the call its answer if that is there, and otherwise says how the slice ends.
+    /// Polls a wait, and delivers its completion if it is ready. Gives `None` if the script can go on, and otherwise
+    /// the status that ends the slice.
     #[cold]
     fn poll_wait(&mut self, mut wait: Wait, allowance: Option<u64>) -> Option<DriveStatus> {
         let actor = self.realm.own_actor();
@@ -230,7 +235,8 @@ impl Isolate {
             return Some(DriveStatus::Overrun);
         }
         let call_status = completion.deliver(self);
-        // A call that is still not answered is in the middle of a long transfer, and gives way between its pieces.
+        // A call that is still not answered is in the middle of a long transfer, and yields to other actors between
+        // pieces.
         match self.settle_call(call_status, true) {
             Some(DriveStatus::Waits(next)) => {
                 waker.wake();
@@ -248,7 +254,8 @@ impl Isolate {
         if actor.commit(worker) { SliceEnd::Stopped } else { self.end_between_turns(allowance) }
     }
 
-    /// Ends a slice between two turns. An actor that has nothing more to do gives back its garbage.
+    /// Ends a slice between two turns. An actor that has nothing more to do collects its garbage, if that is
+    /// worthwhile.
     #[inline]
     fn end_between_turns(&mut self, allowance: Option<u64>) -> SliceEnd {
         let (work, actor) = (self.machine.trimming_work(), self.realm.own_actor());

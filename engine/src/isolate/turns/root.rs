@@ -19,11 +19,12 @@ pub(crate) enum Until {
     OneRound,
     /// Nothing is left to do.
     Idle,
-    /// This holds of the root, or nothing is left to do.
+    /// The predicate holds of the root, or nothing is left to do.
     Holds(fn(&Actor) -> bool),
 }
 
 impl Isolate {
+    /// Fails if the host cannot run the actors now, because a host function or a run is under way.
     pub(crate) fn require_between_turns(&self) -> Result<()> {
         self.require_idle("run the actors")?;
         self.run.map_or(Ok(()), |_| {
@@ -36,7 +37,7 @@ impl Isolate {
         self.realm.membership.actor.as_ref().is_some_and(|root| root.is_in_turn)
     }
 
-    /// Does the host's `work` as a turn of the root, so that what it sends leaves if it succeeds.
+    /// Runs the host's `work` as a turn of the root, so that its messages are sent only if it succeeds.
     pub(crate) fn run_host_turn<T>(
         &mut self,
         work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
@@ -44,14 +45,14 @@ impl Isolate {
         self.enter(|isolate| isolate.turn(|isolate| isolate.with_context_within_cap(work)))
     }
 
-    /// Sends what a call from the host has asked to, or discards it after an error. A limit stops every actor.
+    /// Commits the effects of a call from the host, or discards them after an error. A limit stops every actor.
     pub(crate) fn end_host_turn(&mut self, error: Option<&Error>) {
         self.collect_preemptively();
         let (root, mut worker) = (self.realm.own_actor(), Worker::new(Role::Host));
         let ends_system = match error.map(Error::kind) {
             None => root.commit(&mut worker),
             Some(ErrorKind::Limit(_) | ErrorKind::Exit(_)) => true,
-            // Only a panic leaves a callback's turn begun with no call under way.
+            // A turn that is still marked as begun means that a panic has cut a callback short.
             Some(_) => root.is_in_turn,
         };
         if ends_system {
@@ -106,6 +107,7 @@ impl Isolate {
             .map_err(|error| error.about("the message"))?)
     }
 
+    /// Drops the root's actor, which shuts the system down, and abandons a callback that is half done.
     pub(crate) fn end_system(&mut self) {
         if let Some(root) = self.realm.membership.actor.take() {
             if root.is_in_turn {
@@ -126,7 +128,8 @@ impl Isolate {
         system.room_requests.root_can_answer.store(false, SeqCst);
         system.share_next(&mut worker);
         if matches!(activity, Ok(Activity::Stopped) | Err(_)) {
-            // A limit reaches every actor at about the same time, and the first to meet it has the place.
+            // A limit reaches every actor at about the same time. The error of the first actor to reach it is reported,
+            // since that error has the right location.
             let failure = system
                 .take_failure()
                 .filter(|_| activity.as_ref().is_err_and(|error| error.kind() != ErrorKind::Disruption));

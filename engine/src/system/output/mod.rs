@@ -70,7 +70,7 @@ pub(crate) enum Written {
 #[derive(Debug)]
 pub(crate) struct LostOutput {
     pub fault: Fault,
-    /// Whether it is a real failure, and no script has been told of it.
+    /// Whether a failure other than a closed pipe has been reported to no script.
     pub is_unreported: bool,
 }
 
@@ -83,7 +83,7 @@ pub(crate) struct Output {
     state: Mutex<OutputState>,
     /// Whether there is text to write, or a failure to report.
     needs_flush: AtomicBool,
-    /// Whether anything has been printed that [`Output::finish`] has not seen to.
+    /// Whether something has been printed, so that [`Output::finish`] has text to flush or a failure to look for.
     is_in_use: AtomicBool,
 }
 
@@ -210,7 +210,7 @@ impl Output {
     }
 
     fn write_out(&self) -> MutexGuard<'_, OutputState> {
-        // Text that others queue meanwhile is theirs to wait for, or this might never end.
+        // The goal is fixed at the start, since waiting for text that other threads queue meanwhile might never end.
         let mut goal = None;
         loop {
             let mut state = lock(&self.state);
@@ -220,7 +220,8 @@ impl Output {
         }
     }
 
-    /// Writes up to the position `goal`, which is set to the queue's end at first. Gives the stream that is in the way.
+    /// Writes the queue up to the position `goal`, which is set to the queue's end if it is `None`. Gives the stream
+    /// that is too full for that, if any.
     fn advance(&self, state: &mut OutputState, goal: &mut Option<u64>) -> Option<Stream> {
         let OutputState { target, has_unflushed_text, failures } = state;
         let (full, is_empty) = match target.as_mut().filter(|_| *has_unflushed_text) {
@@ -236,7 +237,8 @@ impl Output {
             }
         };
         *has_unflushed_text = !is_empty;
-        // Not sooner: another thread would skip its own flush, and could end the process in the middle of this one.
+        // The flag is cleared only now. Otherwise another thread would skip its own flush, and could end the process in
+        // the middle of this flush.
         self.needs_flush.store(!is_empty || failures.unreported.is_some(), Release);
         full
     }

@@ -29,7 +29,8 @@ struct Chunk {
     stream: Stream,
     bytes: Vec<u8>,
     written: usize,
-    /// A chunk that is due takes no more text, and its printer has to wait for it.
+    /// Whether the chunk is to be written now. It then takes no more text, and the call that printed it has to wait for
+    /// it.
     is_due: bool,
 }
 
@@ -41,7 +42,7 @@ impl Writers {
         self.0[stream as usize].get_or_insert_with(|| Writer::new(stream))
     }
 
-    /// Says how many of the bytes are dealt with.
+    /// Gives the number of bytes that have been written, or dropped after a failure.
     fn write(&mut self, stream: Stream, bytes: &[u8], failures: &mut Failures) -> usize {
         self.of(stream).write(bytes).unwrap_or_else(|error| {
             failures.note_stream(stream, error);
@@ -116,7 +117,8 @@ impl Queue {
         None
     }
 
-    /// Gives back what an idle engine should not hold. The host may also redirect a stream before its next call.
+    /// Frees the spare buffer, and forgets what each stream is connected to, since the host may redirect a stream
+    /// before its next call.
     pub fn rest(&mut self) {
         (self.spare, self.writers) = Default::default();
     }

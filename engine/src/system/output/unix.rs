@@ -1,7 +1,8 @@
 //! Writing to standard output and standard error without blocking.
 //!
-//! The process shares their open files with its parent, so it must not set `O_NONBLOCK` on them. It asks for a single
-//! write not to block where it can, and otherwise writes no more than the stream is sure to take.
+//! The process shares the open files of these streams with its parent, so it must not set `O_NONBLOCK` on them. Where
+//! the kernel allows, each write is flagged as non-blocking. Elsewhere a write is no larger than the stream is sure to
+//! take.
 
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -24,7 +25,7 @@ impl Stream {
         block_until_ready(&self.descriptor(), Interest::OUT);
     }
 
-    /// A stream that has failed is not full, and a write then says what is wrong.
+    /// Whether a write would block. A stream that has failed is not full, so that a write reports what is wrong.
     fn is_full(self) -> bool {
         // A descriptor that is open only for reading would never become ready.
         !is_ready(&self.descriptor(), Interest::OUT)
@@ -43,12 +44,12 @@ impl Stream {
 pub(super) struct Writer {
     stream: Stream,
     device: Device,
-    /// Whether the host's standard output has been flushed, which standard error does only once.
+    /// Whether the host's buffered standard output has been flushed. The writer of standard error flushes it only once.
     has_flushed_host: bool,
 }
 
 enum Device {
-    /// As with `println!`, a host that has closed a stream does not want what goes there.
+    /// The host has closed the stream. Its text is dropped silently, as with `println!`.
     Closed,
     /// A file, or a device that is never full.
     File,
