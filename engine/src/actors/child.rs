@@ -36,7 +36,7 @@ pub(crate) struct Spawn {
 
 /// The stage of its life that an actor is in, with the isolate of a child that has started.
 #[derive(Default)]
-pub(crate) enum Lifecycle {
+pub(super) enum Lifecycle {
     Unstarted(Spawn),
     Started(Box<dyn Child>),
     /// The actor has stopped, or is the root, whose isolate the host holds.

@@ -45,7 +45,7 @@ pub(crate) enum Event {
 
 impl Event {
     /// About how much fuel it takes to unpack the event into a heap.
-    pub fn work(&self) -> u64 {
+    pub(super) fn work(&self) -> u64 {
         match self {
             Event::Message(message) | Event::Reply(_, message) => message.parcel.work() as u64,
             _ => 0,
@@ -53,7 +53,7 @@ impl Event {
     }
 
     /// The sender's address and the notice for it, if the sender has to know that nobody will handle this event.
-    pub fn bounce(&self) -> Option<(ActorId, Event)> {
+    pub(super) fn bounce(&self) -> Option<(ActorId, Event)> {
         match self {
             Event::Message(message) | Event::Reply(_, message) => {
                 message.reply_to.map(|reply_to| (reply_to.actor, Event::NoReply(reply_to.request)))
@@ -67,7 +67,7 @@ impl Event {
 /// An actor's state in the scheduler. An actor is queued only when it becomes active, so it never runs on two threads
 /// at once.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Schedule {
+pub(super) enum Schedule {
     /// It has nothing to do.
     #[default]
     Idle,
@@ -82,8 +82,8 @@ pub(crate) enum Schedule {
 #[derive(Default)]
 pub(crate) struct Mailbox {
     pub events: VecDeque<Event>,
-    pub schedule: Schedule,
-    pub is_closed: bool,
+    pub(super) schedule: Schedule,
+    pub(super) is_closed: bool,
 }
 
 /// The part of an actor that other actors and the scheduler share.
@@ -91,7 +91,7 @@ pub(crate) struct ActorRef {
     pub id: ActorId,
     pub parent: Option<ActorId>,
     pub mailbox: Mutex<Mailbox>,
-    pub lifecycle: Mutex<Lifecycle>,
+    pub(super) lifecycle: Mutex<Lifecycle>,
     /// This signal is given when [`Event::Stop`] is posted. The event is handled in its order in the mailbox, but the
     /// signal cuts short a turn that outlasts a slice.
     pub stop_signal: Arc<StopSignal>,
@@ -101,9 +101,9 @@ pub(crate) struct ActorRef {
 
 impl ActorRef {
     /// The actor has not run since its heap was last collected.
-    pub const NO_GARBAGE: u64 = u64::MAX;
+    pub(super) const NO_GARBAGE: u64 = u64::MAX;
 
-    pub fn new(id: ActorId, parent: Option<ActorId>, lifecycle: Lifecycle) -> Arc<ActorRef> {
+    pub(super) fn new(id: ActorId, parent: Option<ActorId>, lifecycle: Lifecycle) -> Arc<ActorRef> {
         let schedule = if parent.is_some() { Schedule::Active } else { Schedule::Idle };
         let (mailbox, lifecycle) = (Mailbox { schedule, ..Mailbox::default() }.into(), lifecycle.into());
         let collected_for = if parent.is_some() { ActorRef::NO_GARBAGE } else { 0 }.into();

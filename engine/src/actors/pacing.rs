@@ -9,7 +9,7 @@ use std::time::Duration;
 use pit_runtime::Slice;
 
 /// The fuel that a turn burns before other actors get the thread: a fraction of a millisecond.
-pub(crate) const SLICE_FUEL: u64 = 40_000;
+pub(super) const SLICE_FUEL: u64 = 40_000;
 
 /// The time after which a slice ends at its next call of the host, whose work burns no fuel.
 const SLICE_TIME: Duration = Duration::from_millis(2);

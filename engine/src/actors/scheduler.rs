@@ -92,7 +92,7 @@ impl ActorSystem {
     }
 
     /// Makes an actor poll its wait again.
-    pub fn unpark(&self, actor_ref: &Arc<ActorRef>, worker: &mut Worker) {
+    pub(super) fn unpark(&self, actor_ref: &Arc<ActorRef>, worker: &mut Worker) {
         let mut mailbox = lock(&actor_ref.mailbox);
         match mailbox.schedule {
             Schedule::Active => mailbox.schedule = Schedule::Woken,
@@ -143,7 +143,7 @@ impl ActorSystem {
     }
 
     /// Notes that an actor has become idle or has stopped. After the last actor, this wakes the host's thread.
-    pub fn count_unscheduled(&self, worker: &Worker) {
+    pub(super) fn count_unscheduled(&self, worker: &Worker) {
         if self.queue.scheduled.fetch_sub(1, SeqCst) == 1 && worker.role != Role::Host {
             self.shared.work_signal.notify_all();
         }

@@ -29,9 +29,9 @@ const MIN_SWEEP_SIZE: usize = 64;
 /// An isolate's part in a system of actors. A script that uses no actor function has no `Actor`, and pays nothing.
 #[derive(Default)]
 pub(crate) struct Membership {
-    pub(crate) actor: Option<Box<Actor>>,
+    pub actor: Option<Box<Actor>>,
     /// Whether the root has stopped, and no new system has been made since.
-    pub(crate) has_stopped: bool,
+    pub has_stopped: bool,
     /// Whether the actor is on a thread that the host has not asked for. It must leave that thread to call a host
     /// function.
     pub must_not_call_host: bool,
@@ -70,13 +70,13 @@ pub(crate) enum TimerKind {
 pub(crate) struct Timer {
     pub callback: Handle,
     pub kind: TimerKind,
-    pub due: Moment,
+    due: Moment,
 }
 
 /// The state of an actor's `$unneeded` timers, which each message puts off.
 #[derive(Default)]
 pub(crate) struct ReceiveTimeouts {
-    pub last_message: Moment,
+    last_message: Moment,
     /// The timers that a message has put off, ordered by their periods. All periods start at the last message, so the
     /// timers always fall due in this order. Only the earliest needs an alarm, and a message need not move them all.
     postponed: BTreeMap<(Duration, Ticket), Handle>,
@@ -114,7 +114,7 @@ pub(crate) struct Actor {
     pub pace: Pace,
     pub is_on_host_thread: bool,
     /// Whether the parent has been told that the first turn has succeeded.
-    pub has_greeted: bool,
+    has_greeted: bool,
     /// The size that `owed_replies` and `coupled` had together when stopped actors were last taken out of them.
     swept_size: usize,
     last_ticket: Ticket,
@@ -132,7 +132,11 @@ fn new_root(shared: &Arc<Shared>) -> Box<Actor> {
 }
 
 impl Actor {
-    pub fn new(system: Arc<ActorSystem>, actor_ref: Arc<ActorRef>, own_memory: Option<Reservation>) -> Box<Actor> {
+    pub(super) fn new(
+        system: Arc<ActorSystem>,
+        actor_ref: Arc<ActorRef>,
+        own_memory: Option<Reservation>,
+    ) -> Box<Actor> {
         Box::new(Actor {
             table_memory: Reservation::new(Arc::clone(&system.shared.budget)),
             has_greeted: actor_ref.parent.is_none(),
@@ -330,7 +334,7 @@ impl Actor {
     }
 
     /// Tells everyone who has to know that this child has stopped.
-    pub fn retire(&mut self, reason: Option<String>, worker: &mut Worker) {
+    pub(super) fn retire(&mut self, reason: Option<String>, worker: &mut Worker) {
         for ticket in self.timers.keys().copied().collect::<Vec<_>>() {
             self.cancel_timer(ticket);
         }

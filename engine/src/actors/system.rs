@@ -37,7 +37,7 @@ pub(crate) struct ActorSystem {
 }
 
 impl ActorSystem {
-    pub fn new(shared: Arc<Shared>, root: &Arc<ActorRef>) -> Arc<ActorSystem> {
+    pub(super) fn new(shared: Arc<Shared>, root: &Arc<ActorRef>) -> Arc<ActorSystem> {
         let system = ActorSystem {
             shared,
             timers: Timers::new(),
@@ -66,11 +66,11 @@ impl ActorSystem {
     }
 
     /// Every actor. An actor that starts or stops during the iteration may be missed.
-    pub fn actor_refs(&self) -> impl Iterator<Item = Arc<ActorRef>> {
+    pub(super) fn actor_refs(&self) -> impl Iterator<Item = Arc<ActorRef>> {
         self.actor_refs.iter().flat_map(|shard| lock(shard).values().cloned().collect::<Vec<_>>())
     }
 
-    pub fn spawn(self: &Arc<ActorSystem>, id: ActorId, parent: ActorId, spawn: Spawn, worker: &mut Worker) {
+    pub(super) fn spawn(self: &Arc<ActorSystem>, id: ActorId, parent: ActorId, spawn: Spawn, worker: &mut Worker) {
         let actor_ref = ActorRef::new(id, Some(parent), Lifecycle::Unstarted(spawn));
         let mut shard = lock(self.shard(id));
         if self.is_ending() {
@@ -83,7 +83,7 @@ impl ActorSystem {
     }
 
     /// Closes a mailbox for good, and gives what was in it.
-    pub fn close(&self, actor_ref: &ActorRef) -> impl Iterator<Item = Event> + use<> {
+    pub(super) fn close(&self, actor_ref: &ActorRef) -> impl Iterator<Item = Event> + use<> {
         lock(self.shard(actor_ref.id)).remove(&actor_ref.id);
         let mut mailbox = lock(&actor_ref.mailbox);
         mailbox.is_closed = true;
@@ -95,7 +95,7 @@ impl ActorSystem {
     }
 
     /// Ends the system with an error for the host. Only the first error is kept.
-    pub fn fail(&self, error: Error) {
+    pub(super) fn fail(&self, error: Error) {
         lock(&self.failure).get_or_insert(error);
         self.begin_shutdown();
     }
@@ -115,7 +115,7 @@ impl ActorSystem {
 
     /// Stops every actor where it is, and frees them all. Each actor holds a reference to the system, so reference
     /// counting alone would never free them.
-    pub fn shut_down(&self) {
+    pub(super) fn shut_down(&self) {
         self.begin_shutdown();
         self.shared.threads.wait(SHUTDOWN_TIMEOUT);
         for shard in &self.actor_refs {

@@ -14,7 +14,7 @@ use crate::system::sync::lock;
 /// The system's entry for one timer. Timers of one actor that are due together fire in the order in which they were
 /// set.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Alarm {
+pub(super) struct Alarm {
     pub due: Moment,
     pub ticket: Ticket,
     pub actor: u64,
@@ -27,7 +27,7 @@ pub(crate) struct Timers {
 }
 
 impl Timers {
-    pub fn new() -> Timers {
+    pub(super) fn new() -> Timers {
         Timers { alarms: Mutex::default(), next_due: NEVER.into() }
     }
 
@@ -39,19 +39,19 @@ impl Timers {
     }
 
     /// Adds an alarm, and tells whether it is now the first.
-    pub fn set(&self, alarm: Alarm) -> bool {
+    pub(super) fn set(&self, alarm: Alarm) -> bool {
         self.change(|alarms| {
             alarms.insert(alarm);
             alarm.due < self.next_due.load(SeqCst)
         })
     }
 
-    pub fn cancel(&self, alarm: Alarm) {
+    pub(super) fn cancel(&self, alarm: Alarm) {
         self.change(|alarms| alarms.remove(&alarm));
     }
 
     /// Whether there is no alarm and `also` holds. No alarm can be set or fired between the two tests.
-    pub fn is_empty_and(&self, also: impl FnOnce() -> bool) -> bool {
+    pub(super) fn is_empty_and(&self, also: impl FnOnce() -> bool) -> bool {
         let alarms = lock(&self.alarms);
         alarms.is_empty() && also()
     }
@@ -64,7 +64,7 @@ impl Timers {
 
     /// Removes each alarm that is due, and calls `post` for it.
     #[inline]
-    pub fn fire(&self, clock: &Clock, mut post: impl FnMut(ActorId, Ticket)) {
+    pub(super) fn fire(&self, clock: &Clock, mut post: impl FnMut(ActorId, Ticket)) {
         if self.time_until_next(clock) != Some(Duration::ZERO) {
             return;
         }

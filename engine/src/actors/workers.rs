@@ -32,7 +32,7 @@ pub(crate) enum Role {
 
 impl Role {
     /// Whether a thread of this role goes on to run whichever actor is ready.
-    pub fn takes_actors(self) -> bool {
+    pub(super) fn takes_actors(self) -> bool {
         matches!(self, Role::Host | Role::Pool | Role::Spare)
     }
 }
@@ -77,7 +77,7 @@ pub(crate) struct SpareWorker(Arc<ActorSystem>, Arc<AtomicBool>);
 
 impl Pool {
     /// Starts the threads, unless that has been done. If the operating system refuses some, the others do the work.
-    pub fn start(&self, system: &Arc<ActorSystem>) {
+    pub(super) fn start(&self, system: &Arc<ActorSystem>) {
         self.started.call_once(|| {
             let wanted = system.shared.settings().threads;
             let count = wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));

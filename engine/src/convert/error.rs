@@ -58,7 +58,7 @@ impl ConversionError {
 
     /// Puts `step` at the start of the path, as the error passes out of a record or an array.
     #[cold]
-    pub(crate) fn under(mut self, step: &str) -> ConversionError {
+    pub(super) fn under(mut self, step: &str) -> ConversionError {
         match &mut *self.0 {
             Reason::Mismatch { path, .. } if path.len() < LONGEST_PATH => path.insert_str(0, step),
             Reason::Mismatch { path, .. } if !path.starts_with('…') => path.insert(0, '…'),
@@ -67,7 +67,7 @@ impl ConversionError {
         self
     }
 
-    pub(crate) fn under_index(self, index: usize) -> ConversionError {
+    pub(super) fn under_index(self, index: usize) -> ConversionError {
         self.under(&format!("[{index}]"))
     }
 

@@ -32,7 +32,7 @@ impl Isolate {
     }
 
     #[inline]
-    pub(crate) fn take_result<T: FromValue>(&mut self) -> Result<T> {
+    pub(super) fn take_result<T: FromValue>(&mut self) -> Result<T> {
         let converted = self.with_context(|cx| T::from_value(cx.scope.result(), &mut cx.access()));
         converted.map_err(|error| error.about("the result").into())
     }

@@ -40,7 +40,7 @@ impl Isolate {
 
     /// As [`Isolate::enter`], with these limits. After a panic, the calls above `depth` are abandoned.
     #[inline]
-    pub(crate) fn enter_with<T>(
+    pub(super) fn enter_with<T>(
         &mut self,
         fuel: Option<u64>,
         timeout: Option<Duration>,
@@ -115,7 +115,7 @@ impl Isolate {
     }
 
     /// As [`Isolate::with_context`], but it fails if `work` leaves the heap past the cap.
-    pub(crate) fn with_context_within_cap<T>(
+    pub(super) fn with_context_within_cap<T>(
         &mut self,
         work: impl for<'s> FnOnce(&mut Context<'_, 's>) -> Converted<T>,
     ) -> Result<T> {
@@ -170,7 +170,7 @@ impl Isolate {
         })
     }
 
-    pub(crate) fn require_idle(&self, action: &str) -> Result<()> {
+    pub(super) fn require_idle(&self, action: &str) -> Result<()> {
         if self.is_busy { Err(Error::usage(format!("a host function cannot {action}"))) } else { Ok(()) }
     }
 

@@ -59,9 +59,9 @@ pub(crate) struct Realm {
     pub globals: HashMap<Box<str>, Global>,
     /// The values of modules that have been used, and of intrinsics that the engine makes.
     pub cache: HashMap<CacheKey, Handle>,
-    pub conversions: ConversionState,
+    conversions: ConversionState,
     /// What the `async` host function that has suspended the script is waiting for.
-    pub async_wait: Option<Wait>,
+    async_wait: Option<Wait>,
     /// The loader's answer to a `use` or `$start` that has reached a limit, which is kept in case the call is set back.
     pub pending_load: Option<Box<LoaderAnswer>>,
     /// Whether other actors could use this thread while a call waits.

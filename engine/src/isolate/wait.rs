@@ -42,7 +42,7 @@ pub(crate) struct Completion {
     /// About how much fuel the delivery burns. A delivery that passes the allowance counts as a long operation, so that
     /// a large result does not hold up other actors.
     #[cfg_attr(not(feature = "actors"), expect(dead_code, reason = "only the scheduler asks"))]
-    pub work: usize,
+    pub(super) work: usize,
     deliver: Box<dyn FnOnce(&mut Isolate) -> CallStatus + Send>,
 }
 
@@ -51,15 +51,15 @@ impl Wait {
         Wait(Box::new(WaitInner { kind, future: Box::pin(future) }))
     }
 
-    pub(crate) fn kind(&self) -> WaitKind {
+    pub(super) fn kind(&self) -> WaitKind {
         self.0.kind
     }
 
-    pub(crate) fn poll(&mut self, waker: &Waker) -> Poll<Completion> {
+    pub(super) fn poll(&mut self, waker: &Waker) -> Poll<Completion> {
         self.0.future.as_mut().poll(&mut task::Context::from_waker(waker))
     }
 
-    pub(crate) async fn end(self) -> Completion {
+    pub(super) async fn end(self) -> Completion {
         self.0.future.await
     }
 }
@@ -103,7 +103,7 @@ impl Completion {
         Completion::new(|_| CallStatus::Answered)
     }
 
-    pub fn deliver(self, isolate: &mut Isolate) -> CallStatus {
+    pub(super) fn deliver(self, isolate: &mut Isolate) -> CallStatus {
         (self.deliver)(isolate)
     }
 }
@@ -124,7 +124,7 @@ impl Wake for Sleeper {
 impl Isolate {
     /// Sleeps on this thread until the wait is over or a limit is reached.
     #[cold]
-    pub(crate) fn wait_in_place(&mut self, mut wait: Wait) -> CallStatus {
+    pub(super) fn wait_in_place(&mut self, mut wait: Wait) -> CallStatus {
         let sleeper = Arc::new(Sleeper { is_woken: false.into(), shared: Arc::clone(&self.realm.shared) });
         let (waker, shared) = (Waker::from(Arc::clone(&sleeper)), &sleeper.shared);
         loop {

@@ -33,7 +33,7 @@ impl Isolate {
     }
 
     /// Whether `Engine::step_actors` has left one of the root's callbacks half done.
-    pub(crate) fn is_in_callback(&self) -> bool {
+    pub(in crate::isolate) fn is_in_callback(&self) -> bool {
         self.realm.membership.actor.as_ref().is_some_and(|root| root.is_in_turn)
     }
 
@@ -46,7 +46,7 @@ impl Isolate {
     }
 
     /// Commits the effects of a call from the host, or discards them after an error. A limit stops every actor.
-    pub(crate) fn end_host_turn(&mut self, error: Option<&Error>) {
+    pub(in crate::isolate) fn end_host_turn(&mut self, error: Option<&Error>) {
         self.collect_preemptively();
         let (root, mut worker) = (self.realm.own_actor(), Worker::new(Role::Host));
         let ends_system = match error.map(Error::kind) {
