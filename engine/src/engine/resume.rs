@@ -73,22 +73,3 @@ impl Engine {
         self.isolate.finish_run().await
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::script::ScriptKind;
-
-    #[test]
-    fn a_run_that_another_call_has_finished_is_over() {
-        let script = Script::compile(ScriptKind::Eval, "sum", "1 + 2").unwrap();
-        let (mut engine, swapped_in) = (Engine::new(), script.clone());
-        engine.register_fn("swap", move |engine: &mut Engine| {
-            *engine = Engine::new();
-            engine.start(&swapped_in)
-        });
-        engine.eval::<()>("swap()").unwrap();
-        engine.start(&script).unwrap();
-        assert_eq!(engine.resume::<i32>(1000).unwrap(), Progress::Done(3));
-    }
-}

@@ -1,5 +1,6 @@
 //! Calls from the host: the limits that each call gets, and the cleanup after it.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -179,13 +180,14 @@ impl Isolate {
         let budget = Arc::clone(&self.realm.shared.budget);
         let (cap, fuel, timeout) = (budget.memory_limit(), self.fuel.take(), self.timeout.take());
         budget.set_memory_limit(usize::MAX);
-        let result = work(self);
+        // A collection can run a host object's destructor, which may panic.
+        let result = catch_unwind(AssertUnwindSafe(|| work(self)));
         budget.set_memory_limit(cap);
         (self.fuel, self.timeout) = (fuel, timeout);
         if !self.is_busy {
             // Actors on other threads use the budget of the latest call, so that budget must not stay unlimited.
             budget.renew(fuel, timeout);
         }
-        result
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

@@ -65,7 +65,7 @@ impl Isolate {
         }
         self.run = None;
         let fuel_left = self.fuel.map(|limit| limit.saturating_sub(run.fuel_burnt));
-        self.enter_with(fuel_left, timeout, 0, |isolate| {
+        let progress = self.enter_with(fuel_left, timeout, 0, |isolate| {
             isolate.turn(|isolate| {
                 // A script that keeps suspending may never burn enough fuel in one slice to check the limits itself.
                 if let Err(limit) = isolate.realm.shared.budget.check() {
@@ -90,7 +90,9 @@ impl Isolate {
                     }
                 }
             })
-        })
+        });
+        // Lost output can fail the host's call after the run has paused.
+        progress.inspect_err(|_| self.cancel())
     }
 
     pub(crate) fn supply(&mut self, answer: impl FnOnce(&mut Isolate) -> CallStatus) -> Result<()> {

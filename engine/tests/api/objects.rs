@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pit_engine::{Class, Engine, HostObject, Object, Rest};
 use rstest::rstest;
 
-use crate::support::{assert_panics, assert_says, assert_usable, failure, show};
+use crate::support::{assert_limit, assert_panics, assert_says, assert_usable, failure, show};
 
 struct Stack {
     items: Vec<i32>,
@@ -119,4 +119,15 @@ fn a_panic_in_a_destructor_leaves_the_engine_whole() {
     engine.set_max_memory(1 << 20);
     assert_panics(|| engine.eval::<()>("fuse(); while (true) stack()"));
     assert_usable(&mut engine);
+}
+
+#[test]
+fn a_destructor_that_panics_while_a_function_is_registered_leaves_the_limits_on() {
+    let mut engine = Engine::new();
+    engine.set_fuel(10_000);
+    engine.set_gc_stress(true);
+    engine.convert::<()>(Fuse(1_u8)).unwrap();
+    // Under stress, one of these soon sets off a full collection.
+    assert_panics(|| (0..1000).for_each(|_| engine.register_fn("nothing", || ())));
+    assert_limit(engine.eval::<()>("for (var i = 0; i < 100000; i++);"), pit_engine::Limit::Fuel);
 }

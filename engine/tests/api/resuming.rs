@@ -201,3 +201,35 @@ fn the_timeout_holds_for_a_whole_async_run(#[case] source: &str) {
     engine.set_timeout(Duration::from_millis(100));
     assert_limit(block_on(engine.eval_async::<()>(source)), Limit::Time);
 }
+
+#[test]
+fn a_run_that_another_call_has_finished_is_over() {
+    let mut engine = Engine::new();
+    engine.register_fn("swap", |engine: &mut Engine| {
+        *engine = Engine::new();
+        engine.start(&script("1 + 2"))
+    });
+    engine.eval::<()>("swap()").unwrap();
+    engine.start(&script("3 + 4")).unwrap();
+    assert_eq!(engine.resume::<i32>(1000).unwrap(), Progress::Done(7));
+}
+
+#[test]
+fn lost_output_ends_a_run_that_has_paused() {
+    struct FullDisk;
+    impl pit_engine::Sink for FullDisk {
+        fn write(&mut self, _: &str, _: &str) -> std::io::Result<()> {
+            Ok(())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Err(std::io::ErrorKind::StorageFull.into())
+        }
+    }
+    let mut engine = Engine::new();
+    engine.set_sink(FullDisk);
+    engine.start(&script("print(1); while (true) {}")).unwrap();
+    assert_says(&engine.resume::<()>(1000).unwrap_err(), "cannot write the output");
+    engine.start(&script("3 + 4")).unwrap();
+    assert_eq!(engine.resume::<i32>(1000).unwrap(), Progress::Done(7));
+}
