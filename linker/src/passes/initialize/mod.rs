@@ -1,10 +1,11 @@
 //! Makes sure that no instruction of a compiled file reads a frame slot before the function has written it.
 //!
-//! A new frame is not cleared, so its slots hold whatever earlier calls left there, which may be another script's values.
-//! A forged unit could read them, by jumping past a declaration for instance.
+//! A new frame is not cleared, so its slots hold whatever earlier calls left there, which may be another script's
+//! values. A forged unit could read them, by jumping past a declaration for instance.
 //!
-//! This is definite-assignment analysis. It runs after the optimizer, so it covers the code as it will run. A variable that
-//! may be read too early gets `null` at the start of its function. A temporary that may be read too early is refused.
+//! This is definite-assignment analysis. It runs after the optimizer, so it covers the code as it will run. A variable
+//! that may be read too early gets `null` at the start of its function. A temporary that may be read too early is
+//! refused.
 //!
 //! An honest file needs such a store for the hidden variable of a `finally` block, which only some paths assign.
 //! Otherwise it needs stores only in a function with more than 128 variables, where a [`SlotSet`] can fail to record a

@@ -1,5 +1,6 @@
 //! The operand stack, interpreted abstractly. Pushing a variable or a constant makes no code: the entry only remembers
-//! where its value is. The entry is *materialized*, or copied to its own slot, before anything could change the value there.
+//! where its value is. The entry is *materialized*, or copied to its own slot, before anything could change the value
+//! there.
 
 use crate::bytecode::isa::{Instruction, Op};
 
