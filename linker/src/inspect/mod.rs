@@ -19,7 +19,7 @@ pub use reference::{Mnemonic, OperandKind, mnemonics, operand_kinds, runs};
 
 use crate::bytecode::{Image, Program, Unit};
 use crate::diagnostics::Problem;
-use crate::passes::{Globals, finish, optimize, resolve};
+use crate::passes::{Globals, assemble, optimize, resolve};
 use listing::Lister;
 
 /// One file at every stage of linking.
@@ -83,10 +83,10 @@ impl fmt::Debug for Inspection {
 
 impl Steps {
     fn after(resolved: Program) -> Result<Steps, Problem> {
-        let post = finish(resolved.clone(), false)?;
+        let post = assemble(resolved.clone())?;
         let mut optimized = resolved.clone();
         optimize(&mut optimized)?;
-        let opt = finish(resolved.clone(), true)?;
+        let opt = assemble(optimized.clone())?;
         Ok(Steps { resolved, optimized, post, opt })
     }
 

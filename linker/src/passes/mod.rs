@@ -25,6 +25,11 @@ pub fn finish(mut program: Program, optimized: bool) -> Result<Image, Problem> {
     if optimized {
         optimize(&mut program)?;
     }
+    assemble(program)
+}
+
+/// Runs the passes that follow the optimizer.
+pub(crate) fn assemble(mut program: Program) -> Result<Image, Problem> {
     // The frontend never reads a slot before writing it, and proving so would add a twentieth to the time of compiling.
     if !program.unit.is_from_source {
         initialize::initialize(&mut program)?;
