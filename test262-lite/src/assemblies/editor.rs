@@ -104,11 +104,8 @@ fn encode(body: &[Line], code: &mut Vec<u8>) {
         if let Some(target) = line.target() {
             *target = offsets[(*target as usize).min(body.len())].wrapping_sub(offsets[position]);
         }
-        code.extend(is_wide.then_some(Op::Wide.opcode()));
-        code.push(superinstruction_at(&body[position..]).unwrap_or(line.instruction.op).opcode());
-        for (kind, value) in line.instruction.typed_operands() {
-            code.extend(&value.to_le_bytes()[..kind.size(is_wide)]);
-        }
+        let op = superinstruction_at(&body[position..]).unwrap_or(line.instruction.op);
+        Instruction { op, ..line.instruction }.encode_as(is_wide, code);
     }
 }
 

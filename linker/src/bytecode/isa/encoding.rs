@@ -85,7 +85,12 @@ impl Instruction {
 
     /// Appends its bytes to `code`.
     pub fn encode(&self, code: &mut Vec<u8>) {
-        let wide = self.is_wide();
+        self.encode_as(self.is_wide(), code);
+    }
+
+    /// Appends its bytes, with or without the `wide` prefix. An operand that does not fit loses its high bits.
+    #[inline]
+    pub fn encode_as(&self, wide: bool, code: &mut Vec<u8>) {
         if wide {
             code.push(Op::Wide.opcode());
         }
