@@ -81,14 +81,11 @@ fn forge(variables: u32, source: &str) -> Unit {
     };
     Unit {
         name: "forged.ce".to_owned(),
-        kind: UnitKind::Program,
-        is_from_source: false,
-        line_starts: Vec::new(),
         texts,
-        constants: Vec::new(),
         declarations,
         scopes: [0..1, 1..variables].map(|declarations| Scope { declarations, span }).into(),
         functions: source.split("//").enumerate().map(function).collect(),
+        ..Unit::empty(UnitKind::Program)
     }
 }
 

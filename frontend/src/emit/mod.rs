@@ -13,7 +13,7 @@ mod statements;
 
 use hashbrown::{HashMap, HashSet};
 use pit_linker::isa::Op;
-use pit_linker::{Constant, MAX_PROBLEMS, Problem, Span, TextId, Texts, Unit, UnitFunction, UnitInstruction, UnitKind};
+use pit_linker::{Constant, MAX_PROBLEMS, Problem, Span, TextId, Unit, UnitFunction, UnitInstruction, UnitKind};
 
 use self::control::ControlEntry;
 use crate::syntax::interner::{Interner, TextMap};
@@ -94,17 +94,7 @@ pub(crate) fn find_operands(tree: Tree, kind: UnitKind, function: u32, instructi
 
 impl Emitter {
     fn run(tree: Tree, kind: UnitKind, query: Option<OperandQuery>) -> Emitter {
-        let unit = Unit {
-            name: String::new(),
-            kind,
-            is_from_source: true,
-            line_starts: Vec::new(),
-            texts: Texts::default(),
-            constants: Vec::new(),
-            declarations: Vec::new(),
-            scopes: Vec::new(),
-            functions: Vec::new(),
-        };
+        let unit = Unit { is_from_source: true, ..Unit::empty(kind) };
         let mut emitter = Emitter {
             unit,
             names: tree.names,

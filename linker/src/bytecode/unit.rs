@@ -200,6 +200,21 @@ pub struct Unit {
 }
 
 impl Unit {
+    /// A unit with no name and nothing in it, which is not [from source](Self::is_from_source).
+    pub fn empty(kind: UnitKind) -> Unit {
+        Unit {
+            name: String::new(),
+            kind,
+            is_from_source: false,
+            line_starts: Vec::new(),
+            texts: Texts::default(),
+            constants: Vec::new(),
+            declarations: Vec::new(),
+            scopes: Vec::new(),
+            functions: Vec::new(),
+        }
+    }
+
     /// The line that holds the byte at `offset`, from 1.
     pub fn line_of(&self, offset: u32) -> u32 {
         self.line_starts.partition_point(|&start| start <= offset) as u32 + 1

@@ -54,14 +54,11 @@ fn forge(variables: u32, source: &str) -> Arc<Unit> {
     let labels = code.iter().filter(|instruction| instruction.op == Op::Label).count() as u32;
     Arc::new(Unit {
         name: "forged".to_owned(),
-        kind: UnitKind::Program,
-        is_from_source: false,
-        line_starts: Vec::new(),
         texts,
-        constants: Vec::new(),
         declarations,
         scopes: [0..1, 1..variables].map(|declarations| Scope { declarations, span }).into(),
         functions: vec![UnitFunction { labels, code, ..UnitFunction::default() }],
+        ..Unit::empty(UnitKind::Program)
     })
 }
 

@@ -109,13 +109,8 @@ fn empty_unit(functions: usize) -> Unit {
     texts.push("name");
     Unit {
         name: "forged".to_owned(),
-        kind: UnitKind::Program,
-        is_from_source: false,
-        line_starts: Vec::new(),
         texts,
-        constants: Vec::new(),
-        declarations: Vec::new(),
-        scopes: Vec::new(),
         functions: vec![UnitFunction::default(); functions],
+        ..Unit::empty(UnitKind::Program)
     }
 }
